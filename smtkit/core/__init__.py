@@ -1,0 +1,1 @@
+"""What all stages share: errors, files, threads, memory and the mapped container."""

@@ -1,0 +1,158 @@
+"""The threads and memory that a job may use. Neither changes a result."""
+
+import mmap
+import queue
+import threading
+import weakref
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sized
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import pairwise
+from typing import IO, Any, TypeVar
+
+import numpy as np
+from numpy import ndarray
+
+from smtkit.core import _progress
+from smtkit.core._errors import StrPath, check_range
+from smtkit.core._machine import available_cores, available_memory, parse_size
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Shard = tuple[int, int]
+
+_MAX_THREADS = 1024
+_LOOKAHEAD = 4  # tasks in flight for each thread: evens out their lengths, yet bounds memory
+_SMALL_ARRAY = 1 << 16
+
+
+def shards(total: int, size: int) -> list[Shard]:
+    """Cuts range(total) into pieces of `size`."""
+    return [(start, min(start + size, total)) for start in range(0, total, size)]
+
+
+def weighted_shards(offsets: ndarray, size: int) -> list[Shard]:
+    """Cuts items, whose cumulative weights from 0 are `offsets`, into pieces of about `size`."""
+    cuts = np.searchsorted(offsets, np.arange(size, int(offsets[-1]), size).astype(offsets.dtype))
+    return list(pairwise(sorted({0, *cuts.tolist(), len(offsets) - 1})))
+
+
+def offsets_of(lengths: Any) -> ndarray:
+    """Where each of a row of items starts, and where the last one ends."""
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+class Resources:
+    """Maps work over threads, and hands out arrays that move to disk beyond the memory budget."""
+
+    def __init__(
+        self, threads: int | None = None, memory: int | str | None = None, scratch: StrPath | None = None
+    ) -> None:
+        self.threads = available_cores() if threads is None else threads
+        check_range("the number of threads", self.threads, 1, _MAX_THREADS)
+        self.scratch = scratch
+        # A quarter is left for the shards in flight, which are not counted.
+        self._free = (available_memory() // 2 if memory is None else parse_size(memory)) * 3 // 4
+        self._lock = threading.RLock()
+
+    def map(
+        self, work: Callable[[Item], Result], items: Iterable[Item], label: str | None = None
+    ) -> Iterator[Result]:
+        """Yields work(item) for each item, in order."""
+        progress = _progress.current() if label else _progress.Progress()
+        with progress.task(label or "", len(items) if isinstance(items, Sized) else None) as advance:
+            alone = self.threads == 1 or (isinstance(items, Sized) and len(items) < 2)
+            for result in map(work, items) if alone else self._pooled(work, items):
+                advance()
+                yield result
+
+    def run(self, work: Callable[[Item], Result], items: Iterable[Item], label: str | None = None) -> list:
+        return list(self.map(work, items, label))
+
+    def _pooled(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        pool = ThreadPoolExecutor(self.threads)
+        pending: deque[Future[Result]] = deque()
+        try:
+            for item in items:
+                pending.append(pool.submit(work, item))
+                if len(pending) >= _LOOKAHEAD * self.threads:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def stream(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """As `map`, for items that may be slow to come: a result never waits for the next item."""
+        if self.threads == 1:
+            yield from map(work, items)
+            return
+        pool = ThreadPoolExecutor(self.threads)
+        pending: queue.Queue[Future[Result] | Exception | None] = queue.Queue(_LOOKAHEAD * self.threads)
+
+        def feed() -> None:
+            try:
+                for item in items:
+                    pending.put(pool.submit(work, item))
+                pending.put(None)
+            except Exception as error:
+                pending.put(error)
+
+        threading.Thread(target=feed, daemon=True).start()
+        try:
+            while (entry := pending.get()) is not None:
+                if isinstance(entry, Exception):
+                    raise entry
+                yield entry.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+            while not pending.empty():  # lets a waiting feeder end
+                pending.get()
+
+    def admit(self, array: ndarray) -> bool:
+        """Counts `array` against the budget for as long as it lives, if it fits."""
+        with self._lock:
+            if array.nbytes > self._free:
+                return False
+            self._free -= array.nbytes
+        weakref.finalize(array, self._give_back, array.nbytes).atexit = False
+        return True
+
+    def _give_back(self, size: int) -> None:
+        with self._lock:
+            self._free += size
+
+    def scratch_file(self) -> IO[bytes]:
+        """A nameless file, which vanishes however the process ends."""
+        import tempfile
+
+        return tempfile.TemporaryFile(dir=self.scratch)
+
+    def zeros(self, length: int, dtype: Any) -> ndarray:
+        """A zeroed array: in memory within the budget, in a mapped file beyond it."""
+        size = int(length) * np.dtype(dtype).itemsize
+        if size <= max(self._free, _SMALL_ARRAY):
+            array = np.zeros(length, dtype)
+            if self.admit(array) or size <= _SMALL_ARRAY:
+                return array
+        with self.scratch_file() as file:
+            # Real blocks, not a hole: a full disk must fail here and not inside a kernel.
+            for start, end in shards(size, 1 << 22):
+                file.write(bytes(end - start))
+            file.flush()
+            return np.frombuffer(mmap.mmap(file.fileno(), size), dtype)
+
+    def keep(self, array: ndarray) -> ndarray:
+        """The array itself within the budget, a mapped copy beyond it."""
+        return array if self.admit(array) else self.concatenate([array], array.dtype)
+
+    def concatenate(self, parts: list[ndarray], dtype: Any) -> ndarray:
+        """Joins the parts within the budget, and empties the list as it goes."""
+        bounds = offsets_of([len(part) for part in parts])
+        whole = self.zeros(bounds[-1], dtype)
+        while parts:
+            part = parts.pop()
+            whole[bounds[len(parts)] : bounds[len(parts) + 1]] = part
+        return whole

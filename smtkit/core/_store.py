@@ -1,0 +1,137 @@
+"""The container of every binary file: named arrays, mapped and checksummed (docs/formats.md)."""
+
+import json
+import mmap
+import struct
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy import ndarray
+
+from smtkit.core._errors import InputError, StrPath
+from smtkit.core._files import atomic_file
+from smtkit.core._guard import BLOCK_SIZE, Guard, block_checksums, damaged_file
+
+_MAGIC = b"smtkit\x00\x01"
+_HEADER = struct.Struct("<8sQQI")  # magic, then the offset, size and CRC-32 of the JSON index
+_ALIGNMENT = 64
+
+
+def starts_with(path: StrPath, magic: bytes) -> bool:
+    """Whether a regular file opens with these bytes. A pipe is left unread."""
+    if path == "-" or not Path(path).is_file():
+        return False
+    with Path(path).open("rb") as file:
+        return file.read(len(magic)) == magic
+
+
+def is_store(path: StrPath) -> bool:
+    return starts_with(path, _MAGIC[:-1])
+
+
+def map_file(path: StrPath) -> mmap.mmap:
+    with Path(path).open("rb") as file:
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+
+def too_new(path: StrPath, version: object) -> InputError:
+    return InputError(f"format version {version} is newer than this smtkit reads", "Upgrade smtkit.", path)
+
+
+class StoreWriter:
+    """Writes one-dimensional arrays one after another; `info` takes anything JSON can hold."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.info: dict[str, Any] = {}
+        self._file = file
+        self._arrays: dict[str, dict[str, Any]] = {}
+        file.write(bytes(_HEADER.size))
+
+    def _align(self) -> int:
+        self._file.write(bytes(-self._file.tell() % _ALIGNMENT))
+        return self._file.tell()
+
+    def add(self, arrays: Mapping[str, ndarray], prefix: str = "") -> None:
+        for name, array in arrays.items():
+            self.add_pieces(prefix + name, array.dtype, [array])
+
+    def add_pieces(self, name: str, dtype: Any, pieces: Iterable[ndarray]) -> None:
+        """Writes an array that never has to be whole in memory."""
+        offset = self._align()
+        sums, tail = [], np.empty(0, np.uint8)
+        for piece in pieces:
+            data = np.ascontiguousarray(piece, dtype).reshape(-1).view(np.uint8)
+            self._file.write(data.data)
+            wanted = -len(tail) % BLOCK_SIZE
+            tail, data = np.concatenate([tail, data[:wanted]]), data[wanted:]
+            if len(tail) % BLOCK_SIZE == 0:
+                whole = len(data) - len(data) % BLOCK_SIZE
+                sums += [block_checksums(tail), block_checksums(data[:whole])]
+                tail = data[whole:]
+        size = self._file.tell() - offset
+        self._arrays[name] = {"dtype": np.dtype(dtype).str, "offset": offset, "size": size}
+        self._arrays[name]["checksums"] = self._align()
+        self._file.write(np.concatenate([*sums, block_checksums(tail)]).tobytes())
+
+    def _finish(self, kind: str, version: int) -> None:
+        index = json.dumps({"kind": kind, "version": version, "info": self.info, "arrays": self._arrays})
+        offset = self._align()
+        self._file.write(index.encode())
+        self._file.seek(0)
+        self._file.write(_HEADER.pack(_MAGIC, offset, len(index), zlib.crc32(index.encode())))
+
+
+@contextmanager
+def write_store(path: StrPath, kind: str, version: int) -> Iterator[StoreWriter]:
+    with atomic_file(path) as file:
+        writer = StoreWriter(file)
+        yield writer
+        writer._finish(kind, version)
+
+
+class Store:
+    """A mapped container. Opening checks its header and length, and reads no array."""
+
+    def __init__(self, path: StrPath, kind: str, version: int) -> None:
+        if not Path(path).exists():
+            raise InputError("no such file", f"Check the path of this {kind}.", path)
+        if not is_store(path):
+            raise InputError(f"this is not an smtkit {kind}", "Check the path.", path)
+        self.path = path
+        self._data = map_file(path)
+        if len(self._data) < _HEADER.size:
+            raise damaged_file(path, "it is cut short")
+        magic, offset, size, crc = _HEADER.unpack_from(self._data)
+        if magic != _MAGIC:
+            raise too_new(path, magic[-1])
+        if offset + size != len(self._data):
+            raise damaged_file(path, f"it has {len(self._data):,} bytes instead of {offset + size:,}")
+        if zlib.crc32(self._data[offset:]) != crc:
+            raise damaged_file(path, "its index is altered")
+        index = json.loads(self._data[offset:])
+        if index["kind"] != kind:
+            raise InputError(f"this is a {index['kind']}, not a {kind}", "Check the path.", path)
+        if index["version"] > version:
+            raise too_new(path, index["version"])
+        self.info: dict[str, Any] = index["info"]
+        self._arrays: dict[str, dict[str, Any]] = index["arrays"]
+
+    def guarded(self, name: str) -> Guard:
+        """An array that kernels check block by block, as they use it."""
+        entry = self._arrays[name]
+        data = np.frombuffer(self._data, np.uint8, entry["size"], entry["offset"])
+        sums = np.frombuffer(self._data, np.uint32, -(-entry["size"] // BLOCK_SIZE), entry["checksums"])
+        return Guard(data.view(entry["dtype"]), sums, self.path)
+
+    def array(self, name: str) -> ndarray:
+        """An array checked whole."""
+        guard = self.guarded(name)
+        guard.verify_all()
+        return guard.array
+
+    def arrays(self, prefix: str) -> dict[str, ndarray]:
+        return {name[len(prefix) :]: self.array(name) for name in self._arrays if name.startswith(prefix)}

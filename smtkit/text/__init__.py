@@ -1,0 +1,1 @@
+"""Reading users' files, preparing and restoring text, and corpora as integer arrays."""

@@ -1,0 +1,35 @@
+"""Finding the sentence pairs that would only harm alignment."""
+
+import numpy as np
+from numpy import ndarray
+
+from smtkit.text._corpus import Corpus, map_ids
+
+_MAX_RATIO = 9
+_MAX_WORD_LENGTH = 1000
+
+
+def _has_long_word(corpus: Corpus) -> ndarray:
+    long_words = np.array([len(word) > _MAX_WORD_LENGTH for word in corpus.vocabulary.words()], bool)
+    marks = np.zeros(len(corpus), bool)
+    if long_words.any():
+        positions = np.flatnonzero(map_ids(long_words, corpus.tokens))
+        marks[np.searchsorted(corpus.offsets, positions, side="right") - 1] = True
+    return marks
+
+
+def clean(source: Corpus, target: Corpus, max_length: int) -> tuple[ndarray, dict[str, ndarray]]:
+    """Returns the mask of the pairs to keep, and the line numbers of the others by reason."""
+    shorter, longer = np.minimum(source.lengths, target.lengths), np.maximum(source.lengths, target.lengths)
+    faults = {
+        "an empty side": shorter == 0,
+        f"more than {max_length} words": longer > max_length,
+        f"one side over {_MAX_RATIO} times as long": longer > _MAX_RATIO * shorter,
+        f"a word of over {_MAX_WORD_LENGTH} characters": _has_long_word(source) | _has_long_word(target),
+    }
+    keep, dropped = np.ones(len(source), bool), {}
+    for reason, faulty in faults.items():
+        if (faulty & keep).any():
+            dropped[reason] = np.flatnonzero(faulty & keep) + 1
+            keep &= ~faulty
+    return keep, dropped

@@ -1,0 +1,111 @@
+"""One language's way from a user's text to the model's words, and back."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from smtkit.core._errors import StrPath
+from smtkit.core._store import Store, write_store
+from smtkit.text._corpus import Corpus
+from smtkit.text._escape import escape, unescape
+from smtkit.text._languages import nonbreaking_prefixes
+from smtkit.text._reader import read_blocks
+from smtkit.text._spacing import detokenize, learn_spacing
+from smtkit.text._tokenizer import Tokenizer
+from smtkit.text._truecase import Truecaser
+from smtkit.text._vocabulary import Vocabulary
+
+_KIND, _VERSION = "text preparation", 1
+_SPACING_LINES = 10_000
+
+
+def _split(text: str) -> list[str]:
+    return [word for word in text.split(" ") if word]
+
+
+class Preparation:
+    """For tokenised text: words are only escaped, so they come back unchanged."""
+
+    def prepare(self, line: str) -> str:
+        return escape(line.replace("\n", " "))
+
+    def restore(self, line: str) -> str:
+        return unescape(line.strip(" "))
+
+    def save(self, path: StrPath) -> None:
+        with write_store(path, _KIND, _VERSION) as store:
+            store.info["tokenized"] = True
+
+    @staticmethod
+    def load(path: StrPath) -> "Preparation":
+        store = Store(path, _KIND, _VERSION)
+        info = store.info
+        if info["tokenized"]:
+            return Preparation()
+        forms = Vocabulary.from_arrays(store.arrays("forms."))
+        truecaser = Truecaser(forms, store.array("best"), store.array("attested"), info["capital_after"])
+        return _RawPreparation(info["language"], info["prefixes"], truecaser, info["spacing"])
+
+
+class _RawPreparation(Preparation):
+    def __init__(
+        self,
+        language: str,
+        prefixes: tuple[list[str], list[str]],
+        truecaser: Truecaser,
+        spacing: dict[str, bool],
+    ) -> None:
+        self._language, self._prefixes = language, prefixes
+        self._truecaser, self._spacing = truecaser, spacing
+        self._tokenizer = Tokenizer(language, *prefixes)
+
+    def prepare(self, line: str) -> str:
+        tokens = self._tokenizer.tokenize(line.replace("\n", " ").encode("utf-8", "replace")).decode()
+        return escape(" ".join(self._truecaser.truecase(_split(tokens[:-1]))))
+
+    def restore(self, line: str) -> str:
+        return detokenize(self._truecaser.recase(_split(unescape(line))), self._spacing)
+
+    def save(self, path: StrPath) -> None:
+        with write_store(path, _KIND, _VERSION) as store:
+            store.info.update(
+                tokenized=False,
+                language=self._language,
+                prefixes=self._prefixes,
+                capital_after=self._truecaser.capital_after,
+                spacing=self._spacing,
+            )
+            store.add(self._truecaser.forms.to_arrays(), "forms.")
+            store.add({"best": self._truecaser.best, "attested": self._truecaser.attested})
+
+
+@dataclass(frozen=True)
+class PreparedText:
+    preparation: Preparation
+    corpus: Corpus
+    digest: str  # SHA-256 of the text as read
+
+
+def prepare_text(path: StrPath, language: str, tokenized: bool) -> PreparedText:
+    """Reads a training text, learns its preparation and applies it."""
+    digest = hashlib.sha256()
+    sample: list[str] = []
+
+    def blocks() -> Iterator[bytes]:
+        for first_line, block in read_blocks(path):
+            digest.update(block)
+            if first_line <= _SPACING_LINES and not tokenized:
+                sample.extend(block.decode().split("\n")[:-1])
+            yield block
+
+    if tokenized:
+        corpus = Corpus.from_blocks(blocks())
+        return PreparedText(Preparation(), corpus.respell(escape), digest.hexdigest())
+    prefixes = nonbreaking_prefixes(language)
+    tokenizer = Tokenizer(language, *prefixes)
+    truecaser, corpus = Truecaser.learn(Corpus.from_blocks(map(tokenizer.tokenize, blocks())))
+    del sample[_SPACING_LINES:]
+    tokens = tokenizer.tokenize("".join(line + "\n" for line in sample).encode()).decode()
+    spacing = learn_spacing(sample, tokens.split("\n")[:-1])
+    preparation = _RawPreparation(language, prefixes, truecaser, spacing)
+    return PreparedText(preparation, corpus.respell(escape), digest.hexdigest())
