@@ -1,0 +1,56 @@
+"""The function behind `smtkit lm`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from smtkit.core._errors import InputError, StrPath
+from smtkit.core._files import check_writable
+from smtkit.core._resources import Resources
+from smtkit.lm._arpa import write_arpa
+from smtkit.lm._compiled import save_automaton
+from smtkit.lm._kneser_ney import estimate, pruning_thresholds
+from smtkit.lm._ngrams import SPECIAL_WORDS
+from smtkit.text._corpus import Corpus
+
+
+def estimate_lm(
+    text: StrPath,
+    arpa: StrPath | None = None,
+    *,
+    order: int = 5,
+    prune: Sequence[int] = (),
+    binary: StrPath | None = None,
+    skip_symbols: bool = False,
+    threads: int | None = None,
+    memory: int | str | None = None,
+) -> list[int]:
+    """Estimates a Kneser-Ney model of tokenised text, and returns its number of n-grams by order.
+
+    The model is written as ARPA to `arpa`, in smtkit's mapped format to `binary`, or both.
+    `prune` gives, by order, the count up to which an n-gram is dropped.
+    """
+    pruning_thresholds(order, prune)
+    if arpa is None and binary is None:
+        raise InputError("the model has nowhere to go", "Name an ARPA file, a binary one, or both.")
+    if binary == "-":
+        raise InputError("a binary model cannot go to standard output", "Name a file.")
+    folders = [check_writable(path) for path in (arpa, binary) if path is not None]
+    resources = Resources(threads, memory, scratch=folders[-1])
+    corpus = Corpus.read(text, resources)
+    if len(corpus.tokens) == 0:
+        raise InputError("the text is empty", "Give a file with one sentence a line.", text)
+    symbols = [found for word in SPECIAL_WORDS if (found := corpus.vocabulary.find(word)) is not None]
+    if symbols and not skip_symbols:
+        cause = f"'{corpus.vocabulary[min(symbols)]}' is reserved by the model"
+        raise InputError(
+            cause, "Escape it, or drop it with --skip-symbols.", text, corpus.line_of(min(symbols))
+        )
+    if symbols:
+        corpus = corpus.drop_tokens(np.isin(corpus.tokens, symbols))
+    ngrams = estimate(corpus, order, prune, resources)
+    if binary is not None:
+        save_automaton(ngrams, binary, resources)
+    if arpa is not None:
+        write_arpa(ngrams, arpa, resources)
+    return [len(level) for level in ngrams.levels]

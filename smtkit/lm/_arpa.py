@@ -1,0 +1,106 @@
+"""ARPA files."""
+
+import logging
+import re
+from collections.abc import Iterator
+
+import numpy as np
+from numpy import ndarray
+
+from smtkit.core._errors import InputError, StrPath
+from smtkit.core._files import atomic_file, compressor
+from smtkit.core._resources import Resources, shards
+from smtkit.lm._arpa_lines import format_entries, parse_entries
+from smtkit.lm._ngrams import BEGIN, END, MAX_ORDER, SPECIAL_WORDS, UNKNOWN, Ngrams, Section, link_sections
+from smtkit.text._reader import read_blocks
+from smtkit.text._vocabulary import Vocabulary
+
+_MISSING_UNKNOWN = -100.0  # KenLM's choice
+_REMEDY = "Check that the file is a whole ARPA model, or make one with 'smtkit lm'."
+_log = logging.getLogger("smtkit")
+
+
+def write_arpa(ngrams: Ngrams, path: StrPath, resources: Resources) -> None:
+    pack = compressor(path)
+
+    def entries(task: tuple[int, int, int]) -> bytes:
+        order, start, end = task
+        level = ngrams.levels[order - 1]
+        numbers = level.probability[start:end], level.backoff[start:end]
+        text = format_entries(ngrams.vocabulary, ngrams.rows(order, start, end), *numbers)
+        return pack(text if start else f"\n\\{order}-grams:\n".encode() + text)
+
+    sizes = dict(enumerate(map(len, ngrams.levels), 1))
+    tasks = [(order, *shard) for order, size in sizes.items() for shard in shards(size, 1 << 15) or [(0, 0)]]
+    header = "\\data\\\n" + "".join(f"ngram {order}={size}\n" for order, size in sizes.items())
+    with atomic_file(path) as file:
+        file.write(pack(header.encode()))
+        file.writelines(resources.map(entries, tasks, "Writing ARPA"))
+        file.write(pack(b"\n\\end\\\n"))
+
+
+def _pieces(path: StrPath) -> Iterator[tuple[bytes, int, bytes]]:
+    """Yields (the heading in force, line number, lines). Each heading yields at least once."""
+    heading = b""
+    for line, block in read_blocks(path):
+        while block:
+            if block.startswith(b"\\"):
+                heading, _, block = block.partition(b"\n")
+                line += 1
+            end = 0 if block.startswith(b"\\") else block.find(b"\n\\") + 1 or len(block)
+            yield heading.strip(), line, block[:end]
+            line, block = line + block.count(b"\n", 0, end), block[end:]
+
+
+def _read_counts(text: bytes, line: int, counts: list[int], path: StrPath) -> None:
+    for number, entry in enumerate(text.split(b"\n"), line):
+        match = re.fullmatch(rb"ngram\s+(\d{1,9})\s*=\s*(\d{1,18})", entry.strip())
+        if match and int(match[1]) == len(counts) + 1:
+            counts.append(int(match[2]))
+        elif entry.strip():
+            raise InputError(f"expected 'ngram {len(counts) + 1}=COUNT'", _REMEDY, path, number)
+        if len(counts) > MAX_ORDER:
+            raise InputError(f"the order is above {MAX_ORDER}", "Use a lower order.", path, number)
+
+
+def _complete_unigrams(section: Section, path: StrPath) -> None:
+    for word in (BEGIN, END):
+        if word not in section.words:
+            raise InputError(f"the model lacks {SPECIAL_WORDS[word]}", _REMEDY, path)
+    if UNKNOWN not in section.words:
+        _log.warning("%s lacks <unk>, so unknown words get log10 probability -100.", path)
+        section.words = np.append(section.words, np.array([[UNKNOWN]], np.uint32), axis=0)
+        section.probability = np.append(section.probability, np.float32(_MISSING_UNKNOWN))
+        section.backoff = np.append(section.backoff, np.float32(0))
+
+
+def read_arpa(path: StrPath, resources: Resources) -> Ngrams:
+    vocabulary = Vocabulary(SPECIAL_WORDS)
+    counts: list[int] = []
+    parts: list[list[tuple[ndarray, ndarray, ndarray]]] = []
+    heading = b""
+    for heading, line, text in resources.stream(lambda piece: piece, _pieces(path)):
+        if heading == b"\\data\\" and not parts:
+            _read_counts(text, line, counts, path)
+        elif heading == b"" and b"iARPA" in text[:16]:
+            raise InputError("this is IRSTLM's iARPA", "Convert it with 'compile-lm --text=yes'.", path, 1)
+        elif heading not in (b"", b"\\end\\"):
+            if heading == b"\\%d-grams:" % (len(parts) + 1) and len(parts) < len(counts):
+                parts.append([])
+            elif not parts or heading != b"\\%d-grams:" % len(parts):
+                raise InputError(f"unexpected heading '{heading.decode()}'", _REMEDY, path, line - 1)
+            text = re.sub(rb"(?<=\s)<UNK>(?=\s)", b"<unk>", text) if b"<UNK>" in text else text
+            parts[-1].append(parse_entries(text, len(parts), vocabulary, path, line))
+    if not counts:
+        raise InputError("there is no \\data\\ section", _REMEDY, path)
+    if heading != b"\\end\\" or len(parts) != len(counts):
+        raise InputError("the file ends early", _REMEDY, path)
+    sections = []
+    for order, count in enumerate(counts, 1):
+        section = Section(*(np.concatenate(arrays) for arrays in zip(*parts.pop(0), strict=True)))
+        if len(section.words) != count:
+            cause = f"the header announces {count} {order}-grams, but there are {len(section.words)}"
+            raise InputError(cause, _REMEDY, path)
+        sections.append(section)
+    _complete_unigrams(sections[0], path)
+    return link_sections(vocabulary, sections, path, resources)

@@ -1,0 +1,146 @@
+"""KenLM's binary files. Probing models are mapped; tries, quantised or not, are unpacked to n-grams."""
+
+import struct
+
+import numpy as np
+from numpy import ndarray
+
+from smtkit.core._errors import InputError, StrPath
+from smtkit.core._guard import damaged_file
+from smtkit.core._resources import Resources
+from smtkit.core._store import map_file, starts_with
+from smtkit.lm._ngrams import MAX_ORDER, SPECIAL_WORDS, Ngrams, Section, link_sections
+from smtkit.lm._probing import ProbingModel
+from smtkit.text._vocabulary import Vocabulary
+
+_FAMILY = b"mmap lm http://kheafield.com/code"
+_MAGIC = _FAMILY + b" format version 5\n\0"
+_PARAMETERS = struct.Struct("<88xB3xfI?3xI")  # order, load factor, model type, has words, version
+_PROBING, _REST_PROBING, _TRIE, _QUANTISED, _COMPRESSED, _QUANTISED_COMPRESSED = range(6)
+_UNIGRAM = np.dtype([("probability", "<f4"), ("backoff", "<f4"), ("next", "<u8")])
+_REBUILD = "Use the ARPA file that it was built from."
+
+
+def is_kenlm(path: StrPath) -> bool:
+    return starts_with(path, _FAMILY)
+
+
+def _bit_field(data: ndarray, bits: ndarray, width: int) -> ndarray:
+    """The `width`-bit numbers that start at these bit positions."""
+    windows: ndarray = np.ndarray(len(data) - 7, "<u8", data.data, strides=(1,))
+    return windows[bits >> 3] >> (bits & 7).astype(np.uint64) & np.uint64((1 << width) - 1)
+
+
+class KenlmFile:
+    """Reads the parts of a binary in file order, each checked against the file's length."""
+
+    def __init__(self, path: StrPath) -> None:
+        self._path, self._data, self._at = path, np.frombuffer(map_file(path), np.uint8), 0
+        header = self._take(_PARAMETERS.size).tobytes()
+        order, self._factor, self._type, has_words, _ = _PARAMETERS.unpack(header)
+        if not header.startswith(_MAGIC) or self._type > _QUANTISED_COMPRESSED or not 2 <= order <= MAX_ORDER:
+            raise InputError("this KenLM binary is unfinished or of an unknown kind", _REBUILD, path)
+        if not has_words:
+            raise InputError("this KenLM binary was built without its words", _REBUILD, path)
+        self._counts: list[int] = self._take(8 * order).view("<u8").tolist()
+        self._take(-self._at % 8)
+        self.is_probing = self._type in (_PROBING, _REST_PROBING)
+
+    def _take(self, size: int) -> ndarray:
+        if self._at + size > len(self._data):
+            raise damaged_file(self._path, "it is cut short")
+        self._at += size
+        return self._data[self._at - size : self._at]
+
+    def _words(self, most: int) -> Vocabulary:
+        words = self._data[self._at :].tobytes().decode("utf-8", "replace").split("\0")[:-1]
+        whole = most - 1 <= len(words) <= most and words[:1] == ["<unk>"] and {*SPECIAL_WORDS} <= {*words}
+        if not whole or self._data[-1] != 0:
+            raise damaged_file(self._path, "its word list does not match its header")
+        vocabulary = Vocabulary(words)
+        if len(vocabulary) != len(words):
+            raise InputError("its words are not UTF-8", "Convert its ARPA file to UTF-8.", self._path)
+        return vocabulary
+
+    def _table(self, n_entries: int, slot_size: int) -> tuple[int, int, int]:
+        if not 1 <= self._factor < 1000:
+            raise damaged_file(self._path, "its load factor is out of range")
+        n_slots = max(n_entries + 1, int(np.float32(self._factor) * np.float32(n_entries)))
+        return self._at, n_slots, len(self._take(n_slots * slot_size)) // n_slots
+
+    def probing_model(self) -> ProbingModel:
+        n_words = int(self._take(8).view("<u4")[1])
+        self._table(self._counts[0], 12)
+        weights = 12 if self._type == _REST_PROBING else 8
+        tables = [(self._at, self._counts[0] + 1, weights)]
+        self._take((self._counts[0] + 1) * weights)
+        tables += [self._table(count, 8 + weights) for count in self._counts[1:-1]]
+        tables.append(self._table(self._counts[-1], 12))
+        vocabulary = self._words(self._counts[0] + 1)
+        if len(vocabulary) != n_words:
+            raise damaged_file(self._path, "its word list is cut short")
+        return ProbingModel(vocabulary, self._data, tables)
+
+    def _codebooks(self) -> list[list[ndarray]]:
+        """For each order from 2, the values behind its quantised fields, in field order."""
+        _, probability_bits, backoff_bits = self._take(8)[:3].tolist()
+        books = []
+        for _ in self._counts[1:-1]:
+            probabilities = self._take(4 << probability_bits).view("<f4")
+            books.append([self._take(4 << backoff_bits).view("<f4"), probabilities])
+        return [*books, [self._take(4 << probability_bits).view("<f4")]]
+
+    def _pointer_prefixes(self, n_pointers: int, largest: int) -> tuple[ndarray, int]:
+        """The high bits of a level's pointers (Raj and Whittaker 2003), and the width of the low ones."""
+        width = largest.bit_length()
+        if self._type not in (_COMPRESSED, _QUANTISED_COMPRESSED):
+            return np.zeros(n_pointers, np.uint64), width
+        padding = -self._at % 8
+        choices = range(min(width, int(self._take(8)[1])) + 1)
+        width -= min(choices, key=lambda chopped: (largest >> (width - chopped)) * 64 - n_pointers * chopped)
+        size = 8 * ((largest >> width) + 1)
+        starts = self._take(size + 7)[padding : padding + size].view("<u8")
+        high = np.searchsorted(starts, np.arange(n_pointers, dtype=np.uint64), side="right") - 1
+        return high.astype(np.uint64) << np.uint64(width), width
+
+    def _trie_level(self, order: int, books: list[ndarray] | None) -> tuple[ndarray, ...]:
+        """The first word, probability, back-off and pointer of each record."""
+        n, top = self._counts[order - 1], order == len(self._counts)
+        if n > 8 * len(self._data):
+            raise damaged_file(self._path, "its counts exceed its size")
+        high, pointer_bits = (np.uint64(0), 0) if top else self._pointer_prefixes(n + 1, self._counts[order])
+        weight_bits = [len(book).bit_length() - 1 for book in books] if books else [31] if top else [31, 32]
+        widths = [self._counts[0].bit_length(), *weight_bits, pointer_bits]
+        data = self._take(((n + 1) * sum(widths) + 7) // 8 + 8)
+        bits = np.arange(n + 1) * sum(widths)
+        word, *weights, low = (_bit_field(data, bits + sum(widths[:k]), w) for k, w in enumerate(widths))
+        if books:
+            values = [book[codes[:n]] for book, codes in zip(books, weights, strict=True)][::-1]
+        else:
+            values = [field[:n].astype(np.uint32).view(np.float32) for field in weights]
+        return word[:n].astype(np.uint32), -np.abs(values[0]), values[-1], high | low
+
+    def trie_ngrams(self, resources: Resources) -> Ngrams:
+        n_words = self._counts[0]
+        self._take(8 + 8 * n_words)
+        books = self._codebooks() if self._type in (_QUANTISED, _QUANTISED_COMPRESSED) else None
+        unigrams = self._take(_UNIGRAM.itemsize * (n_words + 2)).view(_UNIGRAM)
+        rows, pointers = np.arange(n_words, dtype=np.uint32)[:, None], unigrams["next"][: n_words + 1]
+        sections = [Section(rows, unigrams["probability"][:n_words], unigrams["backoff"][:n_words])]
+        for order in range(2, len(self._counts) + 1):
+            n_children = np.diff(pointers.astype(np.int64))
+            word, probability, backoff, pointers = self._trie_level(
+                order, books[order - 2] if books else None
+            )
+            if (n_children < 0).any() or n_children.sum() != len(word) or (word >= n_words).any():
+                raise damaged_file(self._path, f"its {order}-grams are inconsistent")
+            rows = np.column_stack([word, np.repeat(rows, n_children, axis=0)])  # the trie grows leftwards
+            sections.append(Section(rows, probability, backoff))
+        words, vocabulary = self._words(n_words), Vocabulary(SPECIAL_WORDS)
+        finite = all(np.isfinite(s.probability).all() and np.isfinite(s.backoff).all() for s in sections)
+        if len(words) != n_words or not finite:
+            raise damaged_file(self._path, "its words or numbers are inconsistent")
+        ids = vocabulary.ids_of(words, grow=True)
+        for section in sections:
+            section.words = ids[section.words]
+        return link_sections(vocabulary, sections, self._path, resources)

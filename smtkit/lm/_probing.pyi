@@ -1,0 +1,7 @@
+from numpy import ndarray
+
+from smtkit.lm._query import LanguageModel
+from smtkit.text._vocabulary import Vocabulary
+
+class ProbingModel(LanguageModel):
+    def __init__(self, vocabulary: Vocabulary, data: ndarray, tables: list[tuple[int, int, int]]) -> None: ...

@@ -1,0 +1,3 @@
+from numpy import ndarray
+
+def descend(first: ndarray, words: ndarray, wanted: ndarray, ids: ndarray) -> None: ...
