@@ -1,0 +1,1 @@
+"""Word alignment by HMMs trained to agree, and Moses' symmetrisation heuristics."""

@@ -1,0 +1,170 @@
+"""Both directions over a shard of sentence pairs: the E-step of Liang, Taskar and Klein (2006), and decoding.
+
+A link's expected count is the product of its two posteriors, so one table serves both directions.
+Side 0 is the source and side 1 the target; lattice s emits the words of side s.
+"""
+
+cimport cython
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.string cimport memset
+from libcpp.vector cimport vector
+
+from smtkit.align._lattice cimport LANES, MAX_PIECE, REACH, Lattice, infer
+from smtkit.align._table cimport UNIT_BITS, Slot, find_slot
+from smtkit.core._native cimport NONE, atomic_add64, home_slot, prefetch, word_t
+
+import numpy as np
+
+cdef enum:
+    JUMP_SAMPLE = 16  # jumps have few parameters: a large corpus counts them in every 16th pair
+
+cdef float FLOOR = 1e-9  # of a translation probability
+
+
+@cython.final
+cdef class Side:
+    """One language's text, and the parameters of the model that emits it."""
+    cdef const word_t[::1] tokens
+    cdef const int64_t[::1] offsets
+    cdef const float[::1] inverse_totals, null, jumps, jumps_mirrored, jump_sums
+
+    def __init__(self, tokens, offsets, inverse_totals, null, jumps):
+        """No sentence exceeds MAX_PIECE words. `jumps` is None for IBM Model 1."""
+        self.tokens, self.offsets, self.inverse_totals, self.null = tokens, offsets, inverse_totals, null
+        self.jumps = jumps
+        if jumps is not None:
+            self.jumps_mirrored = jumps[::-1].copy()
+            self.jump_sums = np.append(0, np.cumsum(jumps, dtype=np.float64)).astype(np.float32)
+
+
+@cython.final
+cdef class Pass:
+    """The scratch memory of one thread's run over some pairs."""
+    cdef Side source, target
+    cdef const int64_t[::1] rows
+    cdef const uint64_t[::1] slots
+    cdef Lattice lattices[2]
+    cdef vector[float] memory
+    cdef vector[uint32_t] found  # [i, j]: the slot of that word pair within its row
+    cdef const word_t* f
+    cdef const word_t* e
+    cdef int m, n
+
+    def __init__(self, Side source not None, Side target not None, rows, slots, float null_prior):
+        cdef size_t plane = (MAX_PIECE + 1) * REACH
+        cdef Lattice* lattice
+        cdef Side side
+        self.source, self.target, self.rows, self.slots = source, target, rows, slots
+        self.memory.resize(4 * plane + 2 * MAX_PIECE)
+        self.found.resize(MAX_PIECE * MAX_PIECE)
+        for s, side in enumerate((source, target)):
+            lattice = &self.lattices[s]
+            lattice.null_prior = null_prior
+            lattice.real, lattice.mass = &self.memory[0], &self.memory[plane]
+            lattice.cells = &self.memory[(2 + s) * plane]
+            lattice.null = &self.memory[4 * plane + s * MAX_PIECE]
+            if side.jumps is not None:
+                lattice.jumps, lattice.jumps_mirrored = &side.jumps[REACH], &side.jumps_mirrored[REACH]
+                lattice.jump_sums = &side.jump_sums[REACH]
+
+    cdef bint _infer(self, Py_ssize_t pair) noexcept nogil:
+        """Leaves both posteriors in the lattices. False if a side is empty."""
+        cdef Lattice* reverse = &self.lattices[0]
+        cdef Lattice* forward = &self.lattices[1]
+        cdef int m = self.source.offsets[pair + 1] - self.source.offsets[pair]
+        cdef int n = self.target.offsets[pair + 1] - self.target.offsets[pair]
+        if m == 0 or n == 0:
+            return False
+        cdef const word_t* f = &self.source.tokens[self.source.offsets[pair]]
+        cdef const word_t* e = &self.target.tokens[self.target.offsets[pair]]
+        cdef const Slot* table = <const Slot*>&self.slots[0]
+        cdef const Slot* row
+        cdef uint32_t n_slots, slot
+        cdef float inverse_e[MAX_PIECE]
+        cdef float inverse_f
+        cdef Py_ssize_t i, j, across = (n // LANES + 1) * LANES, down = (m // LANES + 1) * LANES
+        self.f, self.e, self.m, self.n = f, e, m, n
+        reverse.n_steps, reverse.n_words, reverse.stride = m, n, across
+        forward.n_steps, forward.n_words, forward.stride = n, m, down
+        memset(reverse.cells, 0, m * across * sizeof(float))
+        memset(forward.cells, 0, n * down * sizeof(float))
+        for j in range(n):
+            inverse_e[j], forward.null[j] = self.target.inverse_totals[e[j]], self.target.null[e[j]]
+        for i in range(m):
+            if i + 1 < m:
+                row, n_slots = table + self.rows[f[i + 1]], self.rows[f[i + 1] + 1] - self.rows[f[i + 1]]
+                for j in range(n):
+                    prefetch(row + home_slot(e[j], n_slots))
+            row, n_slots = table + self.rows[f[i]], self.rows[f[i] + 1] - self.rows[f[i]]
+            inverse_f, reverse.null[i] = self.source.inverse_totals[f[i]], self.source.null[f[i]]
+            for j in range(n):
+                slot = self.found[i * n + j] = find_slot(row, n_slots, e[j])
+                reverse.cells[i * across + j + 1] = row[slot].count * inverse_e[j] + FLOOR
+                forward.cells[j * down + i + 1] = row[slot].count * inverse_f + FLOOR
+        infer(reverse)
+        infer(forward)
+        return True
+
+    cdef inline double _agreement(self, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+        return (
+            <double>self.lattices[0].cells[i * self.lattices[0].stride + j + 1]
+            * self.lattices[1].cells[j * self.lattices[1].stride + i + 1]
+        )
+
+    def expect(
+        self, Py_ssize_t start, Py_ssize_t end, float least, uint64_t[::1] links, uint64_t[::1] source_null,
+        uint64_t[::1] target_null,
+    ):
+        """Adds expected counts of at least `least`. Returns jump statistics, [side, kind, jump]."""
+        result = np.zeros((2, 2, 2 * REACH + 1))
+        cdef double[:, :, ::1] jumps = result
+        cdef const Slot* table = <const Slot*>&self.slots[0]
+        cdef int every = min(<Py_ssize_t>JUMP_SAMPLE, 1 + self.source.offsets.shape[0] // 2000)
+        cdef double count, unit = 1 << UNIT_BITS
+        cdef Py_ssize_t pair, i, j, s, slot
+        with nogil:
+            for pair in range(start, end):
+                for s in range(2):
+                    self.lattices[s].observed = &jumps[s, 0, REACH] if pair % every == 0 else NULL
+                    self.lattices[s].exposure = &jumps[s, 1, REACH]
+                if not self._infer(pair):
+                    continue
+                for i in range(self.m):
+                    if self.lattices[0].null[i] >= least:
+                        atomic_add64(&source_null[self.f[i]], <int64_t>(self.lattices[0].null[i] * unit))
+                    for j in range(self.n):
+                        count = self._agreement(i, j)
+                        if count >= least:
+                            slot = self.rows[self.f[i]] + self.found[i * self.n + j]
+                            if table[slot].word != NONE:
+                                atomic_add64(&links[slot], <int64_t>(count * unit))
+                for j in range(self.n):
+                    if self.lattices[1].null[j] >= least:
+                        atomic_add64(&target_null[self.e[j]], <int64_t>(self.lattices[1].null[j] * unit))
+        return result
+
+    def decode(
+        self, Py_ssize_t start, Py_ssize_t end, float threshold, uint32_t[::1] reverse, uint32_t[::1] forward
+    ):
+        """Gives each token the corpus position of its likeliest partner, if that passes the threshold."""
+        cdef float best_of_target[MAX_PIECE]
+        cdef float best, posterior
+        cdef Py_ssize_t pair, i, j, f0, e0
+        with nogil:
+            for pair in range(start, end):
+                if not self._infer(pair):
+                    continue
+                f0, e0 = self.source.offsets[pair], self.target.offsets[pair]
+                for j in range(self.n):
+                    best_of_target[j] = 2 * threshold
+                for i in range(self.m):
+                    best = 2 * threshold
+                    for j in range(self.n):
+                        posterior = (
+                            self.lattices[0].cells[i * self.lattices[0].stride + j + 1]
+                            + self.lattices[1].cells[j * self.lattices[1].stride + i + 1]
+                        )
+                        if posterior > best:
+                            best, reverse[f0 + i] = posterior, e0 + j
+                        if posterior > best_of_target[j]:
+                            best_of_target[j], forward[e0 + j] = posterior, f0 + i

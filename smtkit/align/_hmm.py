@@ -1,0 +1,157 @@
+"""Training two alignment models to agree, and reading each word's best partner from them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy import ndarray
+
+from smtkit.align import _table
+from smtkit.align._agreement import Pass, Side
+from smtkit.align._lattice import JUMP_REACH, PIECE_LENGTH
+from smtkit.core import _progress
+from smtkit.core._resources import Resources, Shard, offsets_of, weighted_shards
+from smtkit.text._corpus import Corpus
+from smtkit.text._vocabulary import ABSENT
+
+_MODEL_ONE_ROUNDS = 2
+_HMM_ROUNDS = 4
+_NULL_PRIOR = 0.1
+_THRESHOLD = 0.3  # of a link's mean posterior
+_TENSION = 0.7  # how strongly the first counts favour the diagonal, from 0 to below 1
+_ASSOCIATION_CUTOFF = 1e-3
+_LEAST_COUNT = 1e-3
+_SMOOTHING = 0.0
+_FREE_JUMP = 7  # longer jumps share their weights, by octave
+_CELLS_PER_SHARD = 1 << 20
+_TOKENS_PER_SHARD = 1 << 16
+
+
+@dataclass
+class Hmm:
+    """Pairs of arrays are (source, target). The last word of each side stands for unseen ones."""
+
+    rows: ndarray
+    slots: ndarray
+    totals: tuple[ndarray, ndarray]  # each word's count of links
+    null: tuple[ndarray, ndarray]  # p(word | the empty word)
+    jumps: ndarray | None  # [side, jump]; None while it is IBM Model 1
+
+
+def _in_pieces(source: Corpus, target: Corpus) -> tuple[Corpus, Corpus]:
+    """Cuts over-long pairs along the diagonal, since a lattice's cost is cubic in their length."""
+    n_pieces = np.maximum(1, -(-np.maximum(source.lengths, target.lengths) // PIECE_LENGTH))
+    pair = np.repeat(np.arange(len(source)), n_pieces)
+    piece = np.arange(len(pair)) - offsets_of(n_pieces)[pair]
+
+    def cut(side: Corpus) -> Corpus:
+        starts = side.offsets[pair] + side.lengths[pair] * piece // n_pieces[pair]
+        return Corpus(side.vocabulary, side.tokens, np.append(starts, side.offsets[-1]))
+
+    return cut(source), cut(target)
+
+
+def _pair_shards(source: Corpus, target: Corpus) -> list[Shard]:
+    return weighted_shards(offsets_of(source.lengths * target.lengths + 16), _CELLS_PER_SHARD)
+
+
+def _sides(model: Hmm, source: Corpus, target: Corpus) -> tuple[Side, Side]:
+    def side(s: int, text: Corpus) -> Side:
+        inverse = 1 / (model.totals[s] + np.float32(_SMOOTHING + 1e-9))
+        jumps = None if model.jumps is None else model.jumps[s]
+        return Side(text.tokens, text.offsets, inverse, model.null[s], jumps)
+
+    return side(0, source), side(1, target)
+
+
+def _join_rows(
+    pieces: Iterable[tuple[ndarray, ndarray, ndarray, ndarray]], resources: Resources
+) -> tuple[ndarray, ndarray, tuple[ndarray, ndarray]]:
+    slots, sizes, row_totals, column_totals = [], [], [], np.zeros(1)
+    for piece in pieces:
+        slots.append(resources.keep(piece[0]))
+        sizes.append(piece[1])
+        row_totals.append(piece[2])
+        column_totals = column_totals + piece[3]
+    totals = np.concatenate(row_totals), column_totals.astype(np.float32)
+    return offsets_of(np.concatenate(sizes)), resources.concatenate(slots, np.uint64), totals
+
+
+def _distribution(counts: ndarray) -> ndarray:
+    return (counts / max(counts.sum(), 1) + 1e-9).astype(np.float32)
+
+
+def _initial_model(source: Corpus, target: Corpus, resources: Resources) -> Hmm:
+    counts = resources.run(lambda side: np.append(side.counts(), 0), [source, target])
+    first = offsets_of(counts[0])
+    places = resources.zeros(2 * len(source.tokens), np.uint32).reshape(-1, 2)
+    _table.index_positions(source.tokens, source.offsets, first.copy(), places)
+    text = source.offsets, target.tokens, target.offsets, counts[1].astype(np.float32)
+    pieces = resources.map(
+        lambda s: _table.cooccurrence_rows(
+            first[s[0] : s[1] + 1], places, *text, _TENSION, _ASSOCIATION_CUTOFF
+        ),
+        weighted_shards(first, _TOKENS_PER_SHARD),
+    )
+    return Hmm(*_join_rows(pieces, resources), (_distribution(counts[0]), _distribution(counts[1])), None)
+
+
+def _jump_weights(observed: ndarray, exposure: ndarray) -> ndarray:
+    jump = np.arange(-JUMP_REACH, JUMP_REACH + 1)
+    octave = np.log2(np.maximum(np.abs(jump), _FREE_JUMP) / (_FREE_JUMP + 1)) + 1
+    size = np.where(np.abs(jump) <= _FREE_JUMP, np.abs(jump), _FREE_JUMP + octave.astype(int))
+    bucket = 2 * size + (jump < 0)
+    prior = _first_jumps()
+    weights = (np.bincount(bucket, observed)[bucket] + prior) / (np.bincount(bucket, exposure)[bucket] + 1)
+    return np.maximum(weights / weights.sum(), 1e-5).astype(np.float32)
+
+
+def _first_jumps() -> ndarray:
+    weights = 1 / (1 + np.abs(np.arange(-JUMP_REACH, JUMP_REACH + 1) - 1)) ** 1.5
+    return (weights / weights.sum()).astype(np.float32)
+
+
+def _em_round(model: Hmm, source: Corpus, target: Corpus, resources: Resources) -> Hmm:
+    sides = _sides(model, source, target)
+    links = resources.zeros(len(model.slots), np.uint64)
+    null = [np.zeros(len(totals), np.uint64) for totals in model.totals]
+
+    def expect(shard: Shard) -> ndarray:
+        return Pass(*sides, model.rows, model.slots, _NULL_PRIOR).expect(*shard, _LEAST_COUNT, links, *null)
+
+    statistics = np.sum(resources.run(expect, _pair_shards(source, target)), axis=0)
+    pieces = resources.map(
+        lambda s: _table.reestimated_rows(model.rows[s[0] : s[1] + 1], model.slots, links, len(null[1])),
+        weighted_shards(model.rows, _CELLS_PER_SHARD // 2),
+    )
+    jumps = None if model.jumps is None else np.array([_jump_weights(*side) for side in statistics])
+    source_null, target_null = (_distribution(counts / _table.UNIT) for counts in null)
+    return Hmm(*_join_rows(pieces, resources), (source_null, target_null), jumps)
+
+
+def train_hmm(source: Corpus, target: Corpus, resources: Resources) -> Hmm:
+    source, target = _in_pieces(source, target)
+    with _progress.current().task("Training the aligner", _MODEL_ONE_ROUNDS + _HMM_ROUNDS) as advance:
+        model = _initial_model(source, target, resources)
+        for done in range(_MODEL_ONE_ROUNDS + _HMM_ROUNDS):
+            if done == _MODEL_ONE_ROUNDS:
+                model.jumps = np.array([_first_jumps(), _first_jumps()])
+            model = _em_round(model, source, target, resources)
+            advance()
+    return model
+
+
+def best_partners(
+    model: Hmm, source: Corpus, target: Corpus, resources: Resources
+) -> tuple[ndarray, ndarray]:
+    """For each source token and each target token, its partner's position in the corpus, or ABSENT."""
+    source, target = _in_pieces(source, target)
+    sides = _sides(model, source, target)
+    reverse, forward = (resources.zeros(len(side.tokens), np.uint32) for side in (source, target))
+    reverse[:] = forward[:] = ABSENT
+
+    def decode(shard: Shard) -> None:
+        Pass(*sides, model.rows, model.slots, _NULL_PRIOR).decode(*shard, _THRESHOLD, reverse, forward)
+
+    resources.run(decode, _pair_shards(source, target), "Aligning")
+    return reverse, forward

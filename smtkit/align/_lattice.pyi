@@ -1,0 +1,2 @@
+JUMP_REACH: int
+PIECE_LENGTH: int

@@ -1,0 +1,6 @@
+from numpy import ndarray
+
+from smtkit.core._errors import StrPath
+
+def parse_links(block: bytes, path: StrPath, first_line: int) -> tuple[ndarray, ndarray]: ...
+def format_links(links: ndarray, offsets: ndarray) -> bytes: ...
