@@ -1,0 +1,1 @@
+"""Lexical tables, phrase extraction and scoring, and the compiled phrase table."""

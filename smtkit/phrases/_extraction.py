@@ -1,0 +1,113 @@
+"""From an aligned corpus to a phrase table, in three passes that each map over shards.
+
+The first lists phrase occurrences by target phrase; the second counts those and regroups them by
+the first source word; the third scores them and writes the table. No text is made on the way.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import closing
+
+import numpy as np
+from numpy import ndarray
+
+from smtkit.align._alignment import Alignment
+from smtkit.core._buckets import Buckets
+from smtkit.core._resources import Resources, offsets_of, weighted_shards
+from smtkit.phrases._compiled import TableDraft
+from smtkit.phrases._lexicon import Lexicon
+from smtkit.phrases._marginals import count_targets
+from smtkit.phrases._reordering import MODELS
+from smtkit.phrases._scorer import Scorer
+from smtkit.phrases._settings import PhraseSettings
+from smtkit.phrases._spans import RECORD, Extractor
+from smtkit.phrases._writer import TablePart
+from smtkit.text._corpus import Corpus
+
+_COLUMNS = ("p(f|e)", "lex(f|e)", "p(e|f)", "lex(e|f)")
+_N_DISCOUNTS = 10
+
+
+def _smoothing(method: str, n: list[int]) -> tuple[list[float], float]:
+    """The discount of each count, and the weight of Kneser-Ney's back-off (Foster et al. 2006).
+
+    n[c] is the number of pairs with count c. The caps are those of Moses.
+    """
+    discounts = [0.0] * _N_DISCOUNTS
+    if method == "good-turing":
+        factor = 0.01
+        for c in range(1, _N_DISCOUNTS - 1):
+            factor = max(factor, min(1, (c + 1) / c * (n[c + 1] + 0.1) / (n[c] + 0.1)))
+            discounts[c] = c * (1 - factor)
+    if method == "kneser-ney":
+        y = n[1] / max(n[1] + 2 * n[2], 1)
+        d = [min(max(k - (k + 1) * y * n[k + 1] / max(n[k], 1), 0), k - 0.1) for k in (1, 2, 3)]
+        return [0, *d, *[d[2]] * (_N_DISCOUNTS - 4)], 1 / max(sum(n), 1)
+    return discounts, 0
+
+
+class Extraction:
+    def __init__(
+        self,
+        source: Corpus,
+        target: Corpus,
+        alignment: Alignment,
+        settings: PhraseSettings,
+        resources: Resources,
+    ) -> None:
+        self._text = source, target, alignment
+        self._settings, self._resources = settings, resources
+        # Shards grow with the root of the corpus, since every run holds a piece of every bucket.
+        size = max(12 * math.isqrt(len(source.tokens)), 1 << 13)
+        self._shards = weighted_shards(source.offsets, 2 * size)
+        self.lexicon, counts = resources.run(lambda job: job(), [lambda: Lexicon(*self._text), source.counts])
+        words = weighted_shards(offsets_of(counts), size)
+        self._bucket_of_word = np.repeat(np.arange(len(words), dtype=np.uint32), [b - a for a, b in words])
+        self._n_buckets = len(words)
+
+    def table(self) -> TableDraft:
+        words = self._text[0].vocabulary, self._text[1].vocabulary
+        return TableDraft(*words, _COLUMNS, self._settings.reordering, self._parts())
+
+    def _list_occurrences(self, by_target: Buckets) -> None:
+        models = sum({1 << MODELS.index(kind.model) for kind in self._settings.reordering})
+        options = self._bucket_of_word, self._settings.max_length, models
+        for run in self._resources.map(
+            lambda shard: Extractor(*self._text, *options).extract(*shard, len(by_target)),
+            self._shards,
+            "Extracting phrases",
+        ):
+            by_target.add(*run)
+
+    def _count_targets(self, by_target: Buckets, by_source: Buckets) -> list[int]:
+        options = self._text[0].tokens, len(by_source), self._settings.smoothing != "none"
+        histograms = []
+        for records, bounds, histogram in self._resources.map(
+            lambda bucket: count_targets(by_target.take(bucket), *options),
+            range(len(by_target)),
+            "Counting phrases",
+        ):
+            by_source.add(records, bounds)
+            histograms.append(histogram)
+        return np.sum(histograms, axis=0).tolist()
+
+    def _annotated_tokens(self) -> tuple[ndarray, ndarray]:
+        source = self._resources.zeros(2 * len(self._text[0].tokens), np.uint32).reshape(-1, 2)
+        target = self._resources.zeros(4 * len(self._text[1].tokens), np.uint32).reshape(-1, 4)
+        self._resources.run(lambda shard: self.lexicon.annotate(*shard, source, target), self._shards)
+        return source, target
+
+    def _parts(self) -> Iterator[TablePart]:
+        resources, settings = self._resources, self._settings
+        tokens = (
+            self._annotated_tokens()
+        )  # first, since these are read at random and so should stay in memory
+        with closing(Buckets(self._n_buckets, RECORD, resources)) as by_source:
+            with closing(Buckets(self._n_buckets, RECORD, resources)) as by_target:
+                self._list_occurrences(by_target)
+                smoothing = _smoothing(settings.smoothing, self._count_targets(by_target, by_source))
+            yield from resources.map(
+                lambda bucket: Scorer(*tokens, settings.reordering, *smoothing).score(by_source.take(bucket)),
+                range(self._n_buckets),
+                "Scoring phrases",
+            )

@@ -1,0 +1,9 @@
+from numpy import ndarray
+
+from smtkit.align._alignment import Alignment
+from smtkit.text._corpus import Corpus
+
+class Lexicon:
+    def __init__(self, source: Corpus, target: Corpus, alignment: Alignment) -> None: ...
+    def entries(self) -> tuple[ndarray, ndarray]: ...
+    def annotate(self, start: int, end: int, source: ndarray, target: ndarray) -> None: ...

@@ -1,0 +1,85 @@
+"""Moses' text files: phrase, reordering and lexical tables."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+from numpy import ndarray
+
+from smtkit.core._errors import InputError, StrPath
+from smtkit.core._files import atomic_file, gzip_member
+from smtkit.core._resources import Resources, offsets_of, weighted_shards
+from smtkit.phrases._compiled import TableDraft
+from smtkit.phrases._lexicon import Lexicon
+from smtkit.phrases._parser import PhraseParser, ReorderingParser
+from smtkit.phrases._printer import Printer
+from smtkit.phrases._reordering import ReorderingType
+from smtkit.phrases._table import PhraseTable
+from smtkit.text._reader import read_blocks
+from smtkit.text._vocabulary import Vocabulary
+
+_BYTES_PER_SHARD = 1 << 21
+
+
+def _parse(parser: PhraseParser | ReorderingParser, path: StrPath, resources: Resources) -> None:
+    for line, block in resources.stream(lambda piece: piece, read_blocks(path)):
+        parser.parse(line, block)
+    if len(parser) == 0:
+        raise InputError("the table is empty", "Extract it again.", path)
+
+
+def read_tables(
+    phrase_tables: Sequence[tuple[StrPath, int]],
+    reordering: Sequence[tuple[StrPath, ReorderingType]],
+    resources: Resources,
+) -> list[TableDraft]:
+    """Reads each (path, number of scores), and stores with each pair its entries in the reordering tables."""
+    models = [ReorderingParser(path, kind) for path, kind in reordering] if phrase_tables else []
+    for model, (path, _) in zip(models, reordering, strict=False):
+        _parse(model, path, resources)
+    drafts = []
+    for path, n_scores in phrase_tables:
+        parser = PhraseParser(path, n_scores, models)
+        _parse(parser, path, resources)
+        columns, kinds = [f"score{k}" for k in range(n_scores)], [kind for _, kind in reordering]
+        drafts.append(TableDraft(parser.source_words, parser.target_words, columns, kinds, [parser.finish()]))
+    return drafts
+
+
+def _byte_ranks(words: Vocabulary) -> ndarray:
+    keys = [word + " " for word in ("|||", *words.words())]  # code points sort as their UTF-8 does
+    ranks = np.empty(len(keys), np.uint32)
+    ranks[sorted(range(len(keys)), key=keys.__getitem__)] = np.arange(len(keys))
+    return ranks
+
+
+def reordering_file(kind: ReorderingType) -> str:
+    return f"reordering-table.{kind.name}.gz"
+
+
+def write_tables(table: PhraseTable, paths: Sequence[Path], resources: Resources) -> None:
+    """Writes the gzipped phrase table to the first path, and each reordering table to one of the others."""
+    ranks = _byte_ranks(table.source_words), _byte_ranks(table.target_words)
+    words = np.argsort(ranks[0][1:])
+    # A word's node follows its subtree, so the distance between nodes measures the work.
+    sizes = np.diff(np.maximum.accumulate(np.maximum(np.asarray(table.roots)[:, 0], 0)), prepend=0)
+    parts = [words[a:b] for a, b in weighted_shards(offsets_of(sizes[words]), _BYTES_PER_SHARD)]
+    with ExitStack() as stack:
+        files = [stack.enter_context(atomic_file(path)) for path in paths]
+        for texts in resources.map(
+            lambda part: Printer(table, *ranks, gzip_member).print_words(part), parts, "Writing tables"
+        ):
+            for file, pieces in zip(files, texts, strict=True):
+                file.writelines(pieces)
+
+
+def write_lexicon(lexicon: Lexicon, source: Vocabulary, target: Vocabulary, folder: Path) -> None:
+    pairs, probabilities = lexicon.entries()
+    f, e = (
+        np.array([*words.words(), "NULL"], object)[pairs[:, k]] for k, words in enumerate((source, target))
+    )
+    for k, (name, first, second) in enumerate((("lex.f2e", e, f), ("lex.e2f", f, e))):
+        lines = map("{} {} {:.7f}\n".format, first, second, probabilities[:, k].tolist())
+        with atomic_file(folder / name) as file:
+            file.write("".join(lines).encode())

@@ -1,0 +1,10 @@
+from typing import NamedTuple
+
+from numpy import ndarray
+
+class TablePart(NamedTuple):
+    data: ndarray
+    words: ndarray
+    nodes: ndarray
+    palette: int
+    n_pairs: int
