@@ -1,0 +1,1 @@
+"""The decoder: moses.ini, features, translation options, search and n-best lists."""

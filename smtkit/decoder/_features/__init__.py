@@ -1,0 +1,1 @@
+"""The feature functions. `_registry` names them for moses.ini."""

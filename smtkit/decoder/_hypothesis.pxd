@@ -1,0 +1,64 @@
+# The flat records of the search. Source positions count from 0, and `end` is one past a span.
+
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+
+from smtkit.core._native cimport word_t
+
+cdef struct Phrase:  # the target side of a translation option; each feature's data follows it
+    float score      # the weighted values that need no context
+    float estimate   # the same, plus a guess at the others
+    uint32_t n_words
+    bint unknown     # stands for a source word that no table has
+    const word_t* words        # ids for TargetWords
+    const float* values        # one for each weight, unweighted
+    const uint8_t* reordering  # a row of the phrase table, or NULL
+    const uint8_t* links       # varints: how many, then target * source length + source for each
+
+cdef struct Frontier:  # a summary of a coverage
+    int gap            # the first uncovered position
+    int reach          # one past the last covered position
+    int n_covered
+
+cdef struct Group
+
+cdef struct Coverage:  # interned for each sentence, so equal coverages have one address
+    Frontier frontier
+    uint32_t number
+    Group* groups
+    uint64_t window[1]  # bit k is position gap + k; as many words as the distortion limit needs
+
+cdef struct Hypothesis:  # each feature's state follows it
+    const Hypothesis* previous
+    const Phrase* phrase  # NULL in the empty hypothesis
+    Coverage* coverage
+    Hypothesis* rival     # the next hypothesis that lost to this one in recombination
+    float score
+    float total           # with the future cost
+    int start
+    int end
+
+cdef struct Group:  # the hypotheses of a stack that share coverage and end, best first
+    Hypothesis** members
+    int size
+    int end
+    Group* next
+
+cdef struct Step:  # extending a hypothesis by a phrase
+    const Hypothesis* previous
+    const Phrase* phrase
+    int start
+    int end
+    Frontier after
+    int sentence_length
+    float outlook  # features add what they expect of the steps to come; it only guides pruning
+
+
+cdef inline bint is_covered(const Coverage* coverage, int position) noexcept nogil:
+    if position < coverage.frontier.gap or position >= coverage.frontier.reach:
+        return position < coverage.frontier.gap
+    position -= coverage.frontier.gap
+    return coverage.window[position >> 6] >> (position & 63) & 1
+
+
+cdef inline bint is_last(const Step* step) noexcept nogil:
+    return step.after.n_covered == step.sentence_length

@@ -1,0 +1,54 @@
+cimport cython
+from libc.stdint cimport uint32_t
+from libcpp.vector cimport vector
+
+from smtkit.core._arena cimport Arena
+from smtkit.decoder._chart cimport Chart, Options
+from smtkit.decoder._coverage cimport Coverages
+from smtkit.decoder._features._base cimport FeatureSet
+from smtkit.decoder._hypothesis cimport Coverage, Frontier, Group, Hypothesis, Step
+from smtkit.decoder._stack cimport Stack
+
+cdef struct Grid:  # a group of hypotheses against the options of a span
+    const Group* group
+    const Options* options
+    Coverage* coverage  # of the results; found on first use
+    int start
+    int end
+    Frontier after
+    float future
+
+cdef struct Cell:
+    float priority
+    uint32_t grid
+    uint32_t row
+    uint32_t column
+
+cdef struct Agenda:  # what waits for one stack
+    vector[Grid] grids
+    vector[Cell] cells
+    float best
+
+
+@cython.final
+cdef class Search:
+    cdef Chart chart
+    cdef FeatureSet features
+    cdef Stack stack
+    cdef int distortion_limit
+    cdef size_t pop_limit  # 0 for stack search
+    cdef Arena arena
+    cdef Coverages coverages
+    cdef vector[Coverage*] coverage_slots
+    cdef vector[Agenda] agendas  # a ring, by the number of covered words
+
+    # Searches the filled chart. Returns the best complete hypothesis; the stack's groups hold them all.
+    cdef const Hypothesis* run(self, bint keep_rivals) except NULL nogil
+    cdef int _begin(self, bint keep_rivals) except -1 nogil
+    cdef int _plan(self, const Group* group) except -1 nogil
+    cdef inline int _offer(self, Grid* grid) except -1 nogil
+    cdef inline Step _step(self, const Grid* grid, uint32_t row, uint32_t column) noexcept nogil
+    cdef inline float _priority(self, const Grid* grid, uint32_t row, uint32_t column) noexcept nogil
+    cdef inline int _extend(self, Grid* grid, uint32_t row, uint32_t column) except -1 nogil
+    cdef int _extend_all(self, Agenda* agenda) except -1 nogil
+    cdef int _extend_best(self, Agenda* agenda) except -1 nogil
