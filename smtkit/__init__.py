@@ -1,0 +1,50 @@
+"""smtkit: fast phrase-based machine translation, with Moses' files and flags.
+
+The names in `__all__` are the public interface (docs/python.md). Every module is private.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from smtkit.core._version import VERSION as __version__
+
+# Loaded on first use, so that a command imports only its own stages.
+_HOMES = {
+    "Decoder": "decoder._decoder",
+    "InputError": "core._errors",
+    "Translator": "model._translator",
+    "align_corpus": "align._aligner",
+    "compile_model": "model._convert",
+    "estimate_lm": "lm._api",
+    "export_model": "model._convert",
+    "extract_phrases": "phrases._api",
+    "run_experiment": "pipeline._experiment",
+    "score": "metrics._scores",
+    "train": "pipeline._training",
+    "tune_weights": "tune._api",
+}
+__all__ = ["__version__", *_HOMES]
+
+if _TYPE_CHECKING:
+    from smtkit.align._aligner import align_corpus as align_corpus
+    from smtkit.core._errors import InputError as InputError
+    from smtkit.decoder._decoder import Decoder as Decoder
+    from smtkit.lm._api import estimate_lm as estimate_lm
+    from smtkit.metrics._scores import score as score
+    from smtkit.model._convert import compile_model as compile_model
+    from smtkit.model._convert import export_model as export_model
+    from smtkit.model._translator import Translator as Translator
+    from smtkit.phrases._api import extract_phrases as extract_phrases
+    from smtkit.pipeline._experiment import run_experiment as run_experiment
+    from smtkit.pipeline._training import train as train
+    from smtkit.tune._api import tune_weights as tune_weights
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'smtkit' has no attribute '{name}'")
+    return getattr(_import_module(f"smtkit.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

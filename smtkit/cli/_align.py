@@ -1,0 +1,21 @@
+"""smtkit align"""
+
+from smtkit.align._aligner import align_corpus
+from smtkit.align._alignment import DEFAULT_HEURISTIC
+from smtkit.align._symmetrize import HEURISTICS
+from smtkit.cli._display import progress_bars
+from smtkit.cli._options import Parser
+
+
+def run(arguments: list[str]) -> None:
+    parser = Parser("align", "Print source-target word links, a line for each pair.", memory=True)
+    add = parser.add_argument
+    add("--source", required=True, metavar="F", help="tokenised text")
+    add("--target", required=True, metavar="E", help="its translation, tokenised")
+    add("--output", default="-", metavar="A", help="default: standard output")
+    add("--heuristic", metavar="NAME", help=f"one of {', '.join(HEURISTICS)} (default: {DEFAULT_HEURISTIC})")
+    add("--save", metavar="DIR", help="keep the trained aligner here")
+    add("--load", metavar="DIR", help="use a saved aligner instead of training one")
+    options = parser.options(arguments)
+    with progress_bars():
+        align_corpus(**options)

@@ -1,0 +1,13 @@
+"""smtkit compile"""
+
+from smtkit.cli._options import Parser
+from smtkit.model._convert import compile_model
+
+
+def run(arguments: list[str]) -> None:
+    parser = Parser("compile", "Turn a Moses model's text tables into mapped ones, which open at once.")
+    parser.add_argument("--ini", required=True, metavar="moses.ini", help="the model")
+    parser.add_argument(
+        "--output", required=True, metavar="DIR", help="the folder to write, with its moses.ini"
+    )
+    compile_model(**parser.options(arguments))

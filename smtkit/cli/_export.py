@@ -1,0 +1,14 @@
+"""smtkit export"""
+
+from smtkit.cli._display import progress_bars
+from smtkit.cli._options import Parser
+from smtkit.model._convert import export_model
+
+
+def run(arguments: list[str]) -> None:
+    parser = Parser("export", "Write a trained model as text tables, ARPA and a moses.ini that Moses runs.")
+    parser.add_argument("--model", required=True, metavar="DIR", help="a folder from 'smtkit train'")
+    parser.add_argument("--output", required=True, metavar="DIR2", help="the folder to write")
+    options = parser.options(arguments)
+    with progress_bars():
+        export_model(**options)

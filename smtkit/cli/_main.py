@@ -1,0 +1,84 @@
+"""The entry points: choosing a command, and turning failures into a message and an exit status."""
+
+import logging
+import os
+import sys
+from importlib import import_module
+
+from smtkit.core._errors import InputError, suggest
+from smtkit.core._version import VERSION
+
+COMMANDS = {
+    "train": "parallel text to a tuned translator",
+    "translate": "translate text with a trained model",
+    "score": "BLEU, chrF and TER against references",
+    "run": "train, test and compare the systems of an experiment file",
+    "decode": "the decoder alone, with Moses' ini file and flags",
+    "tune": "tune the weights of any Moses model",
+    "align": "word links for tokenised parallel text",
+    "extract": "Moses' tables from aligned text",
+    "lm": "a Kneser-Ney language model",
+    "compile": "text tables to mapped ones, which open at once",
+    "export": "a trained model as files that Moses runs",
+}
+_BAD_INPUT, _FAILURE, _INTERRUPTED, _BROKEN_PIPE = 2, 1, 130, 141
+
+
+class _StandardError(logging.Handler):
+    """Looks the stream up for each message, since progress bars replace it while they run."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print("Warning: " * (record.levelno >= logging.WARNING) + record.getMessage(), file=sys.stderr)
+
+
+def _usage() -> str:
+    listing = "".join(f"  {name:<10} {summary}\n" for name, summary in COMMANDS.items())
+    return f"usage: smtkit COMMAND [options]\n\n{listing}\n'smtkit COMMAND --help' lists a command's options."
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if not arguments:
+        print(_usage(), file=sys.stderr)
+        return _BAD_INPUT
+    if arguments[0] in ("-h", "--help", "--version"):
+        print(f"smtkit {VERSION}" if arguments[0] == "--version" else _usage())
+    elif arguments[0] not in COMMANDS:
+        raise InputError(f"unknown command '{arguments[0]}'", suggest(arguments[0], list(COMMANDS)))
+    else:
+        import_module(f"smtkit.cli._{arguments[0]}").run(arguments[1:])
+    sys.stdout.flush()
+    return 0
+
+
+def main(arguments: list[str] | None = None) -> int:
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # nothing here uses BLAS, and its threads slow start-up
+    log, handler = logging.getLogger("smtkit"), _StandardError()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        return _dispatch(sys.argv[1:] if arguments is None else arguments)
+    except InputError as error:
+        message, status = str(error), _BAD_INPUT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
+        return _BROKEN_PIPE
+    except KeyboardInterrupt:
+        message, status = "interrupted.", _INTERRUPTED
+    except MemoryError:
+        message, status = "out of memory. Try a lower --memory or fewer --threads.", _FAILURE
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        message, status = (
+            f"{place}{error.strerror or error}. Check the disk's space and permissions.",
+            _FAILURE,
+        )
+    finally:
+        log.removeHandler(handler)
+    print(f"smtkit: {message}", file=sys.stderr)
+    return status
+
+
+def decode_main() -> int:
+    return main(["decode", *sys.argv[1:]])

@@ -1,0 +1,35 @@
+"""smtkit train"""
+
+from dataclasses import fields
+
+from smtkit.cli._display import progress_bars, summary_text
+from smtkit.cli._options import Parser
+from smtkit.pipeline._settings import PRESETS, Settings
+from smtkit.pipeline._training import train
+
+
+def run(arguments: list[str]) -> None:
+    parser = Parser("train", "Train and tune a translator on two files that match line by line.", memory=True)
+    add = parser.add_argument
+    add("--source", required=True, metavar="F", help="the text in the language to translate from")
+    add("--target", required=True, metavar="E", help="its translation")
+    add("--model", required=True, metavar="DIR", help="the folder to write")
+    add("--dev-source", metavar="F", help="text to tune on (default: held out from the training text)")
+    add("--dev-target", metavar="E", help="its translation")
+    add("--source-lang", metavar="L", help="default: the file's suffix, else neutral rules")
+    add("--target-lang", metavar="L", help="likewise")
+    add("--tokenized", action="store_true", help="words are split at spaces and come back unchanged")
+    add("--preset", choices=PRESETS, help="baseline is Moses' standard model (default: best)")
+    group = parser.add_argument_group("settings, which override the preset (with the baseline's values)")
+    for setting in fields(Settings):
+        flag, description = "--" + setting.name.replace("_", "-"), setting.metadata["help"]
+        if isinstance(setting.default, tuple):
+            group.add_argument(flag, type=int, nargs="+", metavar="N", help=description)
+        else:
+            metavar = "NAME" if isinstance(setting.default, str) else "N"
+            description += f" ({setting.default})"
+            group.add_argument(flag, type=type(setting.default), metavar=metavar, help=description)
+    options = parser.options(arguments)
+    with progress_bars():
+        summary = train(**options)
+    print(summary_text(summary))

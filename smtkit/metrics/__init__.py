@@ -1,0 +1,1 @@
+"""BLEU statistics for tuning, and sacreBLEU for every reported score."""

@@ -1,0 +1,86 @@
+"""Between Moses' text files and our mapped ones: the functions behind `compile` and `export`."""
+
+import shutil
+from pathlib import Path
+
+from smtkit.core._errors import StrPath
+from smtkit.core._resources import Resources
+from smtkit.decoder._assets import COMPILED_TABLE, TEXT_TABLE, Assets
+from smtkit.decoder._ini import FeatureLine, Ini, path_in_ini
+from smtkit.decoder._registry import LANGUAGE_MODEL, checked_features
+from smtkit.lm._arpa import write_arpa
+from smtkit.lm._compiled import save_automaton
+from smtkit.lm._loading import is_mapped, load_ngrams
+from smtkit.model._manifest import COMPILED, EXPORTED, INI, TRAINED, new_folder, read_manifest
+from smtkit.phrases._text_tables import reordering_file, write_tables
+
+
+def _numbered(name: str, number: int) -> str:
+    stem, dot, suffixes = name.partition(".")
+    return f"{stem}-{number + 1}{dot}{suffixes}" if number else name
+
+
+def _language_models(ini: Ini) -> list[tuple[FeatureLine, Path]]:
+    return [(line, ini.file_of(line)) for line in ini.features if line.type == LANGUAGE_MODEL]
+
+
+def compile_model(ini: StrPath, output: StrPath, *, threads: int | None = None) -> None:
+    """Writes the model of a moses.ini as mapped tables, which open at once, with a moses.ini of their own."""
+    model = Ini.read(ini)
+    checked_features(model)
+    language_models = _language_models(model)
+    with new_folder(output, COMPILED) as (folder, _):
+        assets = Assets(model, Resources(threads, scratch=folder))
+        assets.open_compiled_tables()  # checks them
+        drafts = assets.read_text_tables()
+        for number, line in enumerate(assets.table_lines):
+            path = folder / _numbered("phrase-table.bin", number)
+            if line.name in drafts:
+                drafts.pop(line.name).save(path)
+            else:
+                shutil.copyfile(model.file_of(line), path)
+            line.type = COMPILED_TABLE
+            line.keys.update(name=line.name, path=path.name)
+        for line in assets.reordering_lines:
+            line.keys["property-index"] = str(assets.reordering_index(line))
+            line.keys.pop("path", None)
+        for number, (line, source) in enumerate(language_models):
+            path = folder / _numbered("lm.bin", number)
+            if is_mapped(source):
+                shutil.copyfile(source, path)
+            else:
+                save_automaton(load_ngrams(source, assets.resources), path, assets.resources)
+            line.keys["path"] = path.name
+        model.write(folder / INI, "Compiled by smtkit")
+
+
+def export_model(model: StrPath, output: StrPath, *, threads: int | None = None) -> None:
+    """Writes a trained model as text tables, ARPA and a moses.ini that Moses runs."""
+    read_manifest(model, TRAINED)
+    ini = Ini.read(Path(model, INI))
+    checked_features(ini)
+    language_models = _language_models(ini)
+
+    def final(name: str) -> str:
+        return path_in_ini(Path(output, name), Path(output, INI))
+
+    with new_folder(output, EXPORTED) as (folder, _):
+        resources = Resources(threads, scratch=folder)
+        assets = Assets(ini, resources)
+        for number, (line, table) in enumerate(zip(assets.table_lines, assets.tables, strict=True)):
+            names = [
+                _numbered(name, number)
+                for name in ("phrase-table.gz", *map(reordering_file, table.reordering))
+            ]
+            write_tables(table, [folder / name for name in names], resources)
+            line.type = TEXT_TABLE
+            line.keys.update(name=line.name, path=final(names[0]))
+            for reordering in assets.reordering_lines if number == 0 else []:
+                reordering.keys["path"] = final(names[1 + assets.reordering_index(reordering)])
+                reordering.keys.pop("property-index", None)
+        for number, (line, source) in enumerate(language_models):
+            name = _numbered("lm.arpa", number)
+            ngrams = load_ngrams(source, resources)
+            write_arpa(ngrams, folder / name, resources)
+            line.keys.update(path=final(name), order=str(len(ngrams.levels)))
+        ini.write(folder / INI, "Exported by smtkit")

@@ -1,0 +1,1 @@
+"""Training and experiments, as sequences of steps."""

@@ -1,0 +1,114 @@
+"""From a user's files to the texts that training needs."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from smtkit.core._errors import InputError, StrPath
+from smtkit.core._resources import Resources
+from smtkit.text._cleaning import clean
+from smtkit.text._corpus import Corpus
+from smtkit.text._languages import language_of
+from smtkit.text._preparation import PreparedText, prepare_text
+from smtkit.text._reader import check_parallel, check_readable, read_parallel
+
+_MAX_HELD_OUT = 2000
+_MIN_HELD_OUT = 5
+_HELD_OUT_SHARE = 20  # one pair in so many
+_log = logging.getLogger("smtkit")
+
+
+@dataclass(frozen=True)
+class Files:
+    source: StrPath
+    target: StrPath
+    dev_source: StrPath | None = None
+    dev_target: StrPath | None = None
+    source_lang: str | None = None
+    target_lang: str | None = None
+    tokenized: bool = False
+
+
+@dataclass(frozen=True)
+class DevSet:
+    source: list[str]  # prepared
+    target: list[str]
+    reference: list[str]  # as the user would see it
+    held_out: bool
+
+
+@dataclass(frozen=True)
+class Data:
+    texts: tuple[PreparedText, PreparedText]
+    source: Corpus  # the pairs to align
+    target: Corpus
+    monolingual: Corpus  # for the language model: also the target side of dropped pairs
+    dev: DevSet | None
+    dropped: dict[str, int]
+
+
+def _read_dev(files: Files) -> list[list[str]] | None:
+    if files.dev_source is None and files.dev_target is None:
+        return None
+    if files.dev_source is None or files.dev_target is None:
+        raise InputError(
+            "only one side of the dev set is given", "Give --dev-source and --dev-target, or neither."
+        )
+    check_readable(files.source, files.target, files.dev_source, files.dev_target)
+    sides = read_parallel(files.dev_source, files.dev_target)
+    for path, lines in zip((files.dev_source, files.dev_target), sides, strict=True):
+        if not any(map(str.strip, lines)):
+            raise InputError("every line is empty", "Give a file with one sentence a line.", path)
+    return sides
+
+
+def _hold_out(keep: np.ndarray, seed: int) -> np.ndarray:
+    usable = np.flatnonzero(keep)
+    size = min(len(usable) // _HELD_OUT_SHARE, _MAX_HELD_OUT)
+    held = np.zeros(len(keep), bool)
+    if size >= _MIN_HELD_OUT:
+        held[np.random.default_rng(seed).choice(usable, size, replace=False)] = True
+    else:
+        _log.warning("The corpus is too small to hold out a dev set, so the model stays untuned.")
+    return held
+
+
+def load_data(files: Files, max_length: int, hold_out_seed: int | None, resources: Resources) -> Data:
+    """Without dev files, a dev set is held out, unless the seed is None."""
+    check_readable(files.source, files.target)
+    sides = [
+        (files.source, language_of(files.source, files.source_lang)),
+        (files.target, language_of(files.target, files.target_lang)),
+    ]
+    given = _read_dev(files)
+    source, target = resources.run(lambda side: prepare_text(*side, files.tokenized), sides, "Reading")
+    check_parallel(files.source, len(source.corpus), files.target, len(target.corpus))
+    keep, dropped = clean(source.corpus, target.corpus, max_length)
+    if not keep.any():
+        cause = f"no pair is usable: each has {' or '.join(dropped)}"
+        raise InputError(cause, "Give one sentence a line, in both files.", files.source)
+    for reason, lines in dropped.items():
+        _log.info("Not aligning %s pairs with %s, the first on line %d.", f"{len(lines):,}", reason, lines[0])
+    dev, held = None, np.zeros(len(keep), bool)
+    if given:
+        prepared = [
+            list(map(text.preparation.prepare, lines))
+            for text, lines in zip((source, target), given, strict=True)
+        ]
+        dev = DevSet(prepared[0], prepared[1], given[1], held_out=False)
+    elif hold_out_seed is not None and (held := _hold_out(keep, hold_out_seed)).any():
+        prepared = [text.corpus.select(held).lines() for text in (source, target)]
+        dev = DevSet(
+            prepared[0], prepared[1], list(map(target.preparation.restore, prepared[1])), held_out=True
+        )
+    pairs = resources.run(lambda text: text.corpus.select(keep & ~held).by_frequency(), [source, target])
+    monolingual = target.corpus.select(~held & (target.corpus.lengths > 0))
+    return Data(
+        (source, target),
+        pairs[0],
+        pairs[1],
+        monolingual,
+        dev,
+        {reason: len(at) for reason, at in dropped.items()},
+    )

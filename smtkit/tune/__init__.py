@@ -1,0 +1,1 @@
+"""Weight tuning on pooled n-best lists."""

@@ -1,0 +1,50 @@
+"""The function behind `smtkit tune`."""
+
+import os
+from collections.abc import Sequence
+
+from smtkit.core._errors import InputError, StrPath
+from smtkit.core._files import check_writable
+from smtkit.core._resources import Resources
+from smtkit.decoder._decoder import Engine
+from smtkit.decoder._ini import Ini, path_in_ini
+from smtkit.metrics._scores import corpus_bleu
+from smtkit.text._reader import read_parallel
+from smtkit.tune._loop import TuningSettings, tune
+
+
+def tune_weights(
+    ini: StrPath,
+    source: StrPath,
+    references: StrPath | Sequence[StrPath],
+    output: StrPath,
+    *,
+    optimizer: str = TuningSettings.optimizer,
+    n_best: int = TuningSettings.n_best,
+    max_rounds: int = TuningSettings.max_rounds,
+    restarts: int = TuningSettings.restarts,
+    seed: int = TuningSettings.seed,
+    threads: int | None = None,
+) -> float:
+    """Tunes the model of a moses.ini on tokenised text, writes the tuned ini, and returns its dev BLEU."""
+    settings = TuningSettings(optimizer, n_best, max_rounds, restarts, seed)
+    resources = Resources(threads)
+    paths = [references] if isinstance(references, str | os.PathLike) else list(references)
+    if not paths:
+        raise InputError("tuning has no reference", "Name at least one.")
+    lines, *translations = read_parallel(source, *paths)
+    model = Ini.read(ini)
+    folder = check_writable(output)
+    moved = {}
+    for line in model.features:
+        if "path" in line.keys and not (
+            folder and (folder / line.keys["path"]).resolve() == model.file_of(line).resolve()
+        ):
+            moved[line.name] = path_in_ini(model.file_of(line), output)
+    best, _ = tune(Engine(model, resources), lines, translations, settings, resources)
+    bleu = corpus_bleu(best.translations, translations, tokenized=True)
+    for line in model.features:
+        if line.name in moved:
+            line.keys["path"] = moved[line.name]
+    model.write(output, f"Tuned by smtkit to dev BLEU {bleu:.2f}")
+    return bleu

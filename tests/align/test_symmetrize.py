@@ -1,0 +1,44 @@
+import re
+
+import numpy as np
+import pytest
+from support import MOSES, lines_of, needs_reference
+
+from smtkit.align._alignment import Alignment
+from smtkit.core._resources import Resources
+from smtkit.text._corpus import read_bitext
+from smtkit.text._vocabulary import ABSENT
+
+
+def partners(path, own, other):
+    found = np.full(len(own.tokens), ABSENT, np.uint32)
+    for pair, line in enumerate(lines_of(path)[2::3]):
+        for k, positions in enumerate(re.findall(r"\(\{([\d ]*)\}\)", line)[1:]):
+            for position in positions.split():
+                found[own.offsets[pair] + int(position) - 1] = other.offsets[pair] + k
+    return found
+
+
+@needs_reference
+@pytest.mark.parametrize(
+    "heuristic",
+    [
+        "intersect",
+        "union",
+        "srctotgt",
+        "tgttosrc",
+        "grow",
+        "grow-diag",
+        "grow-diag-final",
+        "grow-diag-final-and",
+    ],
+)
+def test_heuristic_equals_symal(tmp_path, heuristic):
+    source, target = read_bitext(MOSES / "corpus.de", MOSES / "corpus.en", Resources())
+    reverse = partners(MOSES / "links/de-en.A3.final.gz", source, target)
+    forward = partners(MOSES / "links/en-de.A3.final.gz", target, source)
+    Alignment.merge(source, target, (reverse, forward), heuristic, Resources()).write(tmp_path / "links")
+    expected = MOSES / ("" if heuristic.endswith("and") else "links") / f"aligned.{heuristic}"
+    assert [sorted(x.split()) for x in lines_of(tmp_path / "links")] == [
+        sorted(x.split()) for x in lines_of(expected)
+    ]

@@ -1,0 +1,82 @@
+"""Helpers for all tests."""
+
+import gzip
+import os
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = Path(os.environ.get("SMTKIT_REFERENCE", ROOT.parent / "shared"))
+MOSES = REFERENCE / "moses"
+needs_reference = pytest.mark.skipif(not MOSES.is_dir(), reason="Moses' recorded outputs are not here")
+
+
+def lines_of(path):
+    data = Path(path).read_bytes()
+    return (gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data).decode().split("\n")[:-1]
+
+
+def write(path, lines):
+    path.write_bytes("".join(f"{line}\n" for line in lines).encode())
+    return path
+
+
+def smtkit(*arguments, stdin="", cwd=None):
+    command = [sys.executable, "-m", "smtkit", *map(str, arguments)]
+    return subprocess.run(command, input=stdin, capture_output=True, encoding="utf-8", cwd=cwd, timeout=300)
+
+
+def random_text(seed, n_lines, n_words, longest, shortest=0, letter="w"):
+    """Lines over a Zipfian vocabulary."""
+    rng = random.Random(seed)
+    words, weights = [f"{letter}{k}" for k in range(n_words)], [1 / (k + 1) for k in range(n_words)]
+    return [" ".join(rng.choices(words, weights, k=rng.randint(shortest, longest))) for _ in range(n_lines)]
+
+
+def read_arpa(path):
+    """{words: (log10 probability, log10 back-off)}"""
+    entries = [line.split("\t") for line in lines_of(path) if "\t" in line]
+    return {tuple(e[1].split(" ")): (float(e[0]), float(e[2]) if e[2:] else 0.0) for e in entries}
+
+
+def arpa_score(model, words, history=("<s>",)):
+    """The textbook back-off rule."""
+    total, history = 0.0, list(history)
+    for word in words:
+        word = word if (word,) in model else "<unk>"
+        context = tuple(history)
+        while (*context, word) not in model:
+            total += model.get(context, (0, 0))[1]
+            context = context[1:]
+        total += model[(*context, word)][0]
+        history.append(word)
+    return total
+
+
+def read_table(path):
+    """{(source, target): the other fields}"""
+    rows = [[field.strip() for field in line.split("|||")] for line in lines_of(path)]
+    return {(row[0], row[1]): row[2:] for row in rows}
+
+
+def numbers(field):
+    return [float(number) for number in field.split()]
+
+
+def read_n_best(lines):
+    """(sentence, text, {feature: values}, total, further fields) for each line."""
+    entries = []
+    for line in lines:
+        number, text, field, total, *more = (part.strip() for part in line.split("|||"))
+        features = {}
+        for word in field.split():
+            if word.endswith("="):
+                values = features[word[:-1]] = []
+            else:
+                values.append(float(word))
+        entries.append((int(number), text, features, float(total), more))
+    return entries
