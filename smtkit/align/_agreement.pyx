@@ -7,18 +7,24 @@ Side 0 is the source and side 1 the target; lattice s emits the words of side s.
 cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memset
-from libcpp.vector cimport vector
 
 from smtkit.align._lattice cimport LANES, MAX_PIECE, REACH, Lattice, infer
-from smtkit.align._table cimport UNIT_BITS, Slot, find_slot
-from smtkit.core._native cimport NONE, atomic_add64, home_slot, prefetch, word_t
+from smtkit.align._table cimport UNIT_BITS, Slot, first_slot, second_slot, word_hashes
+from smtkit.core._native cimport atomic_add64, load32, load_float, word_t
 
 import numpy as np
 
 cdef enum:
     JUMP_SAMPLE = 16  # jumps have few parameters: a large corpus counts them in every 16th pair
 
-cdef float FLOOR = 1e-9  # of a translation probability
+cdef float FLOOR = 1e-7  # of a translation probability
+
+
+cdef inline float count_in(const Slot* row, uint64_t n_slots, word_t word, uint64_t hashes) noexcept nogil:
+    cdef const Slot* a = row + first_slot(hashes, n_slots)
+    cdef const Slot* b = row + second_slot(hashes, n_slots)
+    cdef uint32_t bits = load32(&a.count) & -<uint32_t>(a.word == word) | load32(&b.count) & -<uint32_t>(b.word == word)
+    return load_float(&bits)
 
 
 @cython.final
@@ -44,8 +50,8 @@ cdef class Pass:
     cdef const int64_t[::1] rows
     cdef const uint64_t[::1] slots
     cdef Lattice lattices[2]
-    cdef vector[float] memory
-    cdef vector[uint32_t] found  # [i, j]: the slot of that word pair within its row
+    cdef float[::1] memory
+    cdef uint64_t hashes[MAX_PIECE]  # of the target words
     cdef const word_t* f
     cdef const word_t* e
     cdef int m, n
@@ -53,16 +59,17 @@ cdef class Pass:
     def __init__(self, Side source not None, Side target not None, rows, slots, float null_prior):
         cdef size_t plane = (MAX_PIECE + 1) * REACH
         cdef Lattice* lattice
+        cdef float* aligned
         cdef Side side
         self.source, self.target, self.rows, self.slots = source, target, rows, slots
-        self.memory.resize(4 * plane + 2 * MAX_PIECE)
-        self.found.resize(MAX_PIECE * MAX_PIECE)
+        self.memory = np.empty(4 * plane + 2 * MAX_PIECE + LANES, np.float32)
+        aligned = &self.memory[(-<size_t>&self.memory[0] % (4 * LANES)) // 4]
         for s, side in enumerate((source, target)):
             lattice = &self.lattices[s]
             lattice.null_prior = null_prior
-            lattice.real, lattice.mass = &self.memory[0], &self.memory[plane]
-            lattice.cells = &self.memory[(2 + s) * plane]
-            lattice.null = &self.memory[4 * plane + s * MAX_PIECE]
+            lattice.real, lattice.mass = aligned, aligned + plane
+            lattice.cells = aligned + <size_t>(2 + s) * plane
+            lattice.null = aligned + 4 * plane + <size_t>s * MAX_PIECE
             if side.jumps is not None:
                 lattice.jumps, lattice.jumps_mirrored = &side.jumps[REACH], &side.jumps_mirrored[REACH]
                 lattice.jump_sums = &side.jump_sums[REACH]
@@ -79,9 +86,12 @@ cdef class Pass:
         cdef const word_t* e = &self.target.tokens[self.target.offsets[pair]]
         cdef const Slot* table = <const Slot*>&self.slots[0]
         cdef const Slot* row
-        cdef uint32_t n_slots, slot
+        cdef uint64_t n_slots
+        cdef float* across_row
+        cdef float* down_column
+        cdef float count
         cdef float inverse_e[MAX_PIECE]
-        cdef float inverse_f
+        cdef float inverse_f, floor = FLOOR
         cdef Py_ssize_t i, j, across = (n // LANES + 1) * LANES, down = (m // LANES + 1) * LANES
         self.f, self.e, self.m, self.n = f, e, m, n
         reverse.n_steps, reverse.n_words, reverse.stride = m, n, across
@@ -90,26 +100,38 @@ cdef class Pass:
         memset(forward.cells, 0, n * down * sizeof(float))
         for j in range(n):
             inverse_e[j], forward.null[j] = self.target.inverse_totals[e[j]], self.target.null[e[j]]
+            self.hashes[j] = word_hashes(e[j])
         for i in range(m):
-            if i + 1 < m:
-                row, n_slots = table + self.rows[f[i + 1]], self.rows[f[i + 1] + 1] - self.rows[f[i + 1]]
-                for j in range(n):
-                    prefetch(row + home_slot(e[j], n_slots))
             row, n_slots = table + self.rows[f[i]], self.rows[f[i] + 1] - self.rows[f[i]]
             inverse_f, reverse.null[i] = self.source.inverse_totals[f[i]], self.source.null[f[i]]
+            across_row, down_column = reverse.cells + i * across + 1, forward.cells + i + 1
             for j in range(n):
-                slot = self.found[i * n + j] = find_slot(row, n_slots, e[j])
-                reverse.cells[i * across + j + 1] = row[slot].count * inverse_e[j] + FLOOR
-                forward.cells[j * down + i + 1] = row[slot].count * inverse_f + FLOOR
+                count = count_in(row, n_slots, e[j], self.hashes[j])
+                across_row[j] = count * inverse_e[j] + floor
+                down_column[j * down] = count * inverse_f + floor
         infer(reverse)
         infer(forward)
         return True
 
-    cdef inline double _agreement(self, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
-        return (
-            <double>self.lattices[0].cells[i * self.lattices[0].stride + j + 1]
-            * self.lattices[1].cells[j * self.lattices[1].stride + i + 1]
-        )
+    cdef inline void _add_links(self, Py_ssize_t i, float least, uint64_t* links) noexcept nogil:
+        cdef const float* across = self.lattices[0].cells + i * self.lattices[0].stride + 1
+        cdef const float* down = self.lattices[1].cells + i + 1
+        cdef int64_t first = self.rows[self.f[i]], n_slots = self.rows[self.f[i] + 1] - first, slot
+        cdef const Slot* table = <const Slot*>&self.slots[0]
+        cdef Py_ssize_t stride = self.lattices[1].stride, n_kept = 0, j, k
+        cdef int kept[MAX_PIECE]
+        cdef double count
+        for j in range(self.n):
+            kept[n_kept] = j
+            n_kept += <double>across[j] * down[j * stride] >= least
+        for k in range(n_kept):
+            j = kept[k]
+            count = <double>across[j] * down[j * stride]
+            slot = first + first_slot(self.hashes[j], n_slots)
+            if table[slot].word != self.e[j]:
+                slot = first + second_slot(self.hashes[j], n_slots)
+            if table[slot].word == self.e[j]:
+                atomic_add64(links + slot, <int64_t>(count * (1 << UNIT_BITS)))
 
     def expect(
         self, Py_ssize_t start, Py_ssize_t end, float least, uint64_t[::1] links, uint64_t[::1] source_null,
@@ -118,10 +140,9 @@ cdef class Pass:
         """Adds expected counts of at least `least`. Returns jump statistics, [side, kind, jump]."""
         result = np.zeros((2, 2, 2 * REACH + 1))
         cdef double[:, :, ::1] jumps = result
-        cdef const Slot* table = <const Slot*>&self.slots[0]
         cdef int every = min(<Py_ssize_t>JUMP_SAMPLE, 1 + self.source.offsets.shape[0] // 2000)
-        cdef double count, unit = 1 << UNIT_BITS
-        cdef Py_ssize_t pair, i, j, s, slot
+        cdef double unit = 1 << UNIT_BITS
+        cdef Py_ssize_t pair, i, j, s
         with nogil:
             for pair in range(start, end):
                 for s in range(2):
@@ -132,12 +153,7 @@ cdef class Pass:
                 for i in range(self.m):
                     if self.lattices[0].null[i] >= least:
                         atomic_add64(&source_null[self.f[i]], <int64_t>(self.lattices[0].null[i] * unit))
-                    for j in range(self.n):
-                        count = self._agreement(i, j)
-                        if count >= least:
-                            slot = self.rows[self.f[i]] + self.found[i * self.n + j]
-                            if table[slot].word != NONE:
-                                atomic_add64(&links[slot], <int64_t>(count * unit))
+                    self._add_links(i, least, &links[0])
                 for j in range(self.n):
                     if self.lattices[1].null[j] >= least:
                         atomic_add64(&target_null[self.e[j]], <int64_t>(self.lattices[1].null[j] * unit))

@@ -8,7 +8,7 @@ import numpy as np
 from smtkit.align._alignment import DEFAULT_HEURISTIC, Alignment
 from smtkit.align._hmm import Hmm, best_partners, train_hmm
 from smtkit.align._symmetrize import HEURISTICS
-from smtkit.core._errors import InputError, StrPath, check_choice
+from smtkit.core._errors import InputError, StrPath, check_choice, check_range
 from smtkit.core._files import check_writable
 from smtkit.core._resources import Resources
 from smtkit.core._store import Store, write_store
@@ -34,14 +34,14 @@ class Aligner:
         source, target = resources.run(_folded, [source, target])
         return Aligner((source.vocabulary, target.vocabulary), train_hmm(source, target, resources))
 
-    def align(self, source: Corpus, target: Corpus, heuristic: str, resources: Resources) -> Alignment:
+    def align(self, source: Corpus, target: Corpus, heuristic: str, threshold: float, resources: Resources) -> Alignment:
         def in_our_ids(side: int) -> Corpus:
             text, ours = _folded((source, target)[side]), self.vocabularies[side]
             ids = np.minimum(ours.ids_of(text.vocabulary), np.uint32(len(ours)))
             return Corpus(ours, map_ids(ids, text.tokens), text.offsets)
 
         source, target = resources.run(in_our_ids, [0, 1])
-        partners = best_partners(self.model, source, target, resources)
+        partners = best_partners(self.model, source, target, threshold, resources)
         return Alignment.merge(source, target, partners, heuristic, resources)
 
     def save(self, folder: StrPath) -> None:
@@ -68,6 +68,7 @@ def align_corpus(
     output: StrPath,
     *,
     heuristic: str = DEFAULT_HEURISTIC,
+    threshold: float = 0.5,
     save: StrPath | None = None,
     load: StrPath | None = None,
     threads: int | None = None,
@@ -76,8 +77,10 @@ def align_corpus(
     """Writes a line of `source-target` links for each pair of tokenised sentences.
 
     The aligner is trained on the text itself, or read from the folder `load`; `save` keeps it.
+    A link needs a posterior probability above `threshold`.
     """
     check_choice("heuristic", heuristic, tuple(HEURISTICS))
+    check_range("the threshold", threshold, 0, 1)
     if save is not None and load is not None:
         raise InputError("a loaded aligner does not change, so there is nothing to save", "Drop --save.")
     if save is not None:
@@ -88,4 +91,4 @@ def align_corpus(
     aligner = aligner or Aligner.train(*texts, resources)
     if save is not None:
         aligner.save(save)
-    aligner.align(*texts, heuristic, resources).write(output)
+    aligner.align(*texts, heuristic, threshold, resources).write(output)

@@ -14,14 +14,13 @@ from smtkit.core._resources import Resources, Shard, offsets_of, weighted_shards
 from smtkit.text._corpus import Corpus
 from smtkit.text._vocabulary import ABSENT
 
-_MODEL_ONE_ROUNDS = 2
+_MODEL_ONE_ROUNDS = 1
 _HMM_ROUNDS = 4
 _NULL_PRIOR = 0.1
-_THRESHOLD = 0.3  # of a link's mean posterior
 _TENSION = 0.7  # how strongly the first counts favour the diagonal, from 0 to below 1
-_ASSOCIATION_CUTOFF = 1e-3
-_LEAST_COUNT = 1e-3
-_SMOOTHING = 0.0
+_ASSOCIATION_CUTOFF = 5e-4
+_LEAST_COUNT = 3e-4
+_SMOOTHING = 0.1  # added to each word's total, so that a word hardly ever linked attracts nothing
 _FREE_JUMP = 7  # longer jumps share their weights, by octave
 _CELLS_PER_SHARD = 1 << 20
 _TOKENS_PER_SHARD = 1 << 16
@@ -57,7 +56,7 @@ def _pair_shards(source: Corpus, target: Corpus) -> list[Shard]:
 
 def _sides(model: Hmm, source: Corpus, target: Corpus) -> tuple[Side, Side]:
     def side(s: int, text: Corpus) -> Side:
-        inverse = 1 / (model.totals[s] + np.float32(_SMOOTHING + 1e-9))
+        inverse = 1 / (model.totals[s] + np.float32(_SMOOTHING))
         jumps = None if model.jumps is None else model.jumps[s]
         return Side(text.tokens, text.offsets, inverse, model.null[s], jumps)
 
@@ -141,17 +140,19 @@ def train_hmm(source: Corpus, target: Corpus, resources: Resources) -> Hmm:
     return model
 
 
-def best_partners(
-    model: Hmm, source: Corpus, target: Corpus, resources: Resources
+def best_partners(model: Hmm, source: Corpus, target: Corpus, threshold: float, resources: Resources
 ) -> tuple[ndarray, ndarray]:
-    """For each source token and each target token, its partner's position in the corpus, or ABSENT."""
+    """For each source token and each target token, its partner's position in the corpus, or ABSENT.
+
+    A partner needs a posterior above the threshold, as the mean of the two directions.
+    """
     source, target = _in_pieces(source, target)
     sides = _sides(model, source, target)
     reverse, forward = (resources.zeros(len(side.tokens), np.uint32) for side in (source, target))
     reverse[:] = forward[:] = ABSENT
 
     def decode(shard: Shard) -> None:
-        Pass(*sides, model.rows, model.slots, _NULL_PRIOR).decode(*shard, _THRESHOLD, reverse, forward)
+        Pass(*sides, model.rows, model.slots, _NULL_PRIOR).decode(*shard, threshold, reverse, forward)
 
     resources.run(decode, _pair_shards(source, target), "Aligning")
     return reverse, forward

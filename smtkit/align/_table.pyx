@@ -12,6 +12,22 @@ import numpy as np
 UNIT = 1 << UNIT_BITS
 
 
+cdef inline bint place(Slot* row, size_t n_slots, Slot entry) noexcept nogil:
+    """Each entry that is pushed out moves to its other slot. False if that does not end."""
+    cdef uint32_t slot = first_slot(word_hashes(entry.word), n_slots)
+    cdef uint64_t hashes
+    cdef Slot evicted
+    cdef size_t _
+    for _ in range(min(n_slots + 1, <size_t>200)):
+        evicted = row[slot]
+        row[slot] = entry
+        if evicted.word == NONE:
+            return True
+        entry, hashes = evicted, word_hashes(evicted.word)
+        slot ^= first_slot(hashes, n_slots) ^ second_slot(hashes, n_slots)
+    return False
+
+
 @cython.final
 cdef class Rows:
     """Collects consecutive rows."""
@@ -20,12 +36,17 @@ cdef class Rows:
     cdef vector[float] totals
 
     cdef int close_row(self) except -1 nogil:
-        cdef size_t start = self.slots.size(), n_slots = 2 * self.pending.size() + 1, i
+        cdef size_t start = self.slots.size(), n_slots = 9 * self.pending.size() // 4 + 1, i = 0
         cdef double total = 0
         self.slots.resize(start + n_slots, Slot(NONE, 0))
-        for i in range(self.pending.size()):
-            self.slots[start + find_slot(&self.slots[start], n_slots, self.pending[i].word)] = self.pending[i]
-            total += self.pending[i].count
+        while i < self.pending.size():
+            if place(&self.slots[start], n_slots, self.pending[i]):
+                total += self.pending[i].count
+                i += 1
+            else:
+                n_slots, i, total = n_slots + n_slots // 16 + 1, 0, 0
+                self.slots.resize(start)
+                self.slots.resize(start + n_slots, Slot(NONE, 0))
         self.sizes.push_back(n_slots)
         self.totals.push_back(total)
         self.pending.clear()

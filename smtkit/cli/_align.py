@@ -14,6 +14,7 @@ def run(arguments: list[str]) -> None:
     add("--target", required=True, metavar="E", help="its translation, tokenised")
     add("--output", default="-", metavar="A", help="default: standard output")
     add("--heuristic", metavar="NAME", help=f"one of {', '.join(HEURISTICS)} (default: {DEFAULT_HEURISTIC})")
+    add("--threshold", type=float, metavar="P", help="the posterior that a link must exceed (0.5)")
     add("--save", metavar="DIR", help="keep the trained aligner here")
     add("--load", metavar="DIR", help="use a saved aligner instead of training one")
     options = parser.options(arguments)

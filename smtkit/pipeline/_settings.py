@@ -21,6 +21,7 @@ class Settings:
 
     max_sentence_length: int = _setting(80, "longer pairs are not aligned")
     heuristic: str = _setting(DEFAULT_HEURISTIC, f"symmetrisation: {', '.join(HEURISTICS)}")
+    link_threshold: float = _setting(0.05, "the posterior that a word link must exceed")
     max_phrase_length: int = _setting(7, "the longest phrase")
     smoothing: str = _setting("none", "of phrase counts: none, good-turing or kneser-ney")
     reordering: str = _setting(DEFAULT_REORDERING, "reordering models, with commas, or 'distance'")
@@ -35,6 +36,7 @@ class Settings:
     def __post_init__(self) -> None:
         check_range("the longest sentence", self.max_sentence_length, 1)
         check_choice("heuristic", self.heuristic, tuple(HEURISTICS))
+        check_range("the link threshold", self.link_threshold, 0, 1)
         pruning_thresholds(self.lm_order, self.lm_prune)
         check_range("the distortion limit", self.distortion_limit, -1, 10**6)
         check_range("the pop limit", self.pop_limit, 1, 10**6)

@@ -118,7 +118,7 @@ class _Training:
     def phrases(self, data: Data) -> None:
         pairs, resources = (data.source, data.target), self._resources
         with self._step("alignment"):
-            alignment = Aligner.train(*pairs, resources).align(*pairs, self._settings.heuristic, resources)
+            alignment = Aligner.train(*pairs, resources).align(*pairs, self._settings.heuristic, self._settings.link_threshold, resources)
         with self._step("phrases"):
             extraction = Extraction(*pairs, alignment, self._settings.phrases(), resources)
             self.summary.phrase_pairs = extraction.table().save(self._folder / _TABLE)
