@@ -7,7 +7,7 @@ class Side:
 
 class Pass:
     def __init__(
-        self, source: Side, target: Side, rows: ndarray, slots: ndarray, null_prior: float
+        self, source: Side, target: Side, rows: ndarray, slots: ndarray
     ) -> None: ...
     def expect(
         self, start: int, end: int, least: float, links: ndarray, source_null: ndarray, target_null: ndarray

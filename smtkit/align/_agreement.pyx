@@ -8,14 +8,14 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from smtkit.align._lattice cimport LANES, MAX_PIECE, REACH, Lattice, infer
+from smtkit.align._lattice cimport LANES, MAX_PIECE, MAX_STRIDE, N_JUMPS, START_ROW, Lattice, infer
 from smtkit.align._table cimport UNIT_BITS, Slot, first_slot, second_slot, word_hashes
 from smtkit.core._native cimport atomic_add64, load32, load_float, word_t
 
 import numpy as np
 
 cdef enum:
-    JUMP_SAMPLE = 16  # jumps have few parameters: a large corpus counts them in every 16th pair
+    JUMP_SAMPLE = 8  # jumps have few parameters: a large corpus counts them in every eighth pair
 
 cdef float FLOOR = 1e-7  # of a translation probability
 
@@ -32,15 +32,13 @@ cdef class Side:
     """One language's text, and the parameters of the model that emits it."""
     cdef const word_t[::1] tokens
     cdef const int64_t[::1] offsets
-    cdef const float[::1] inverse_totals, null, jumps, jumps_mirrored, jump_sums
+    cdef const float[::1] inverse_totals, null
+    cdef const float[:, ::1] jumps
 
     def __init__(self, tokens, offsets, inverse_totals, null, jumps):
         """No sentence exceeds MAX_PIECE words. `jumps` is None for IBM Model 1."""
         self.tokens, self.offsets, self.inverse_totals, self.null = tokens, offsets, inverse_totals, null
         self.jumps = jumps
-        if jumps is not None:
-            self.jumps_mirrored = jumps[::-1].copy()
-            self.jump_sums = np.append(0, np.cumsum(jumps, dtype=np.float64)).astype(np.float32)
 
 
 @cython.final
@@ -56,23 +54,20 @@ cdef class Pass:
     cdef const word_t* e
     cdef int m, n
 
-    def __init__(self, Side source not None, Side target not None, rows, slots, float null_prior):
-        cdef size_t plane = (MAX_PIECE + 1) * REACH
+    def __init__(self, Side source not None, Side target not None, rows, slots):
+        cdef size_t plane = (MAX_PIECE + 1) * MAX_STRIDE
         cdef Lattice* lattice
         cdef float* aligned
         cdef Side side
         self.source, self.target, self.rows, self.slots = source, target, rows, slots
-        self.memory = np.empty(4 * plane + 2 * MAX_PIECE + LANES, np.float32)
+        self.memory = np.empty(6 * plane + 2 * MAX_PIECE + LANES, np.float32)
         aligned = &self.memory[(-<size_t>&self.memory[0] % (4 * LANES)) // 4]
         for s, side in enumerate((source, target)):
             lattice = &self.lattices[s]
-            lattice.null_prior = null_prior
-            lattice.real, lattice.mass = aligned, aligned + plane
-            lattice.cells = aligned + <size_t>(2 + s) * plane
-            lattice.null = aligned + 4 * plane + <size_t>s * MAX_PIECE
+            lattice.scratch, lattice.cells = aligned, aligned + <size_t>(4 + s) * plane
+            lattice.null = aligned + 6 * plane + <size_t>s * MAX_PIECE
             if side.jumps is not None:
-                lattice.jumps, lattice.jumps_mirrored = &side.jumps[REACH], &side.jumps_mirrored[REACH]
-                lattice.jump_sums = &side.jump_sums[REACH]
+                lattice.jumps = &side.jumps[0, 0]
 
     cdef bint _infer(self, Py_ssize_t pair) noexcept nogil:
         """Leaves both posteriors in the lattices. False if a side is empty."""
@@ -96,6 +91,7 @@ cdef class Pass:
         self.f, self.e, self.m, self.n = f, e, m, n
         reverse.n_steps, reverse.n_words, reverse.stride = m, n, across
         forward.n_steps, forward.n_words, forward.stride = n, m, down
+        reverse.words, forward.words = e, f
         memset(reverse.cells, 0, m * across * sizeof(float))
         memset(forward.cells, 0, n * down * sizeof(float))
         for j in range(n):
@@ -137,17 +133,16 @@ cdef class Pass:
         self, Py_ssize_t start, Py_ssize_t end, float least, uint64_t[::1] links, uint64_t[::1] source_null,
         uint64_t[::1] target_null,
     ):
-        """Adds expected counts of at least `least`. Returns jump statistics, [side, kind, jump]."""
-        result = np.zeros((2, 2, 2 * REACH + 1))
-        cdef double[:, :, ::1] jumps = result
-        cdef int every = min(<Py_ssize_t>JUMP_SAMPLE, 1 + self.source.offsets.shape[0] // 2000)
+        """Adds expected counts of at least `least`. Returns jump statistics, a set for each side."""
+        result = np.zeros((2, START_ROW + 1, 2, N_JUMPS))
+        cdef double[:, :, :, ::1] jumps = result
+        cdef int every = min(<Py_ssize_t>JUMP_SAMPLE, 1 + self.source.offsets.shape[0] // 30000)
         cdef double unit = 1 << UNIT_BITS
         cdef Py_ssize_t pair, i, j, s
         with nogil:
             for pair in range(start, end):
                 for s in range(2):
-                    self.lattices[s].observed = &jumps[s, 0, REACH] if pair % every == 0 else NULL
-                    self.lattices[s].exposure = &jumps[s, 1, REACH]
+                    self.lattices[s].statistics = &jumps[s, 0, 0, 0] if pair % every == 0 else NULL
                 if not self._infer(pair):
                     continue
                 for i in range(self.m):

@@ -7,6 +7,7 @@ import numpy as np
 
 from smtkit.align._alignment import DEFAULT_HEURISTIC, Alignment
 from smtkit.align._hmm import Hmm, best_partners, train_hmm
+from smtkit.align._lattice import JUMP_ROWS
 from smtkit.align._symmetrize import HEURISTICS
 from smtkit.core._errors import InputError, StrPath, check_choice, check_range
 from smtkit.core._files import check_writable
@@ -58,7 +59,7 @@ class Aligner:
         store = Store(Path(folder, _FILE), _KIND, _VERSION)
         source, target = (Vocabulary.from_arrays(store.arrays(f"{side}.words.")) for side in _SIDES)
         totals, null = ((store.array(f"source.{x}"), store.array(f"target.{x}")) for x in ("totals", "null"))
-        jumps = store.array("jumps").reshape(2, -1)
+        jumps = store.array("jumps").reshape(2, JUMP_ROWS, -1)
         return Aligner((source, target), Hmm(store.array("rows"), store.array("slots"), totals, null, jumps))
 
 

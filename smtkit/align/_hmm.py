@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy import ndarray
 
 from smtkit.align import _table
 from smtkit.align._agreement import Pass, Side
-from smtkit.align._lattice import JUMP_REACH, PIECE_LENGTH
+from smtkit.align._lattice import JUMP_ROWS, JUMP_STARTS, PIECE_LENGTH
 from smtkit.core import _progress
 from smtkit.core._resources import Resources, Shard, offsets_of, weighted_shards
 from smtkit.text._corpus import Corpus
@@ -16,12 +17,11 @@ from smtkit.text._vocabulary import ABSENT
 
 _MODEL_ONE_ROUNDS = 1
 _HMM_ROUNDS = 4
-_NULL_PRIOR = 0.1
 _TENSION = 0.7  # how strongly the first counts favour the diagonal, from 0 to below 1
 _ASSOCIATION_CUTOFF = 5e-4
 _LEAST_COUNT = 3e-4
 _SMOOTHING = 0.1  # added to each word's total, so that a word hardly ever linked attracts nothing
-_FREE_JUMP = 7  # longer jumps share their weights, by octave
+_JUMP_PRIOR = 3.0  # counts that draw a word's weight for a jump towards that of all words
 _CELLS_PER_SHARD = 1 << 20
 _TOKENS_PER_SHARD = 1 << 16
 
@@ -34,7 +34,7 @@ class Hmm:
     slots: ndarray
     totals: tuple[ndarray, ndarray]  # each word's count of links
     null: tuple[ndarray, ndarray]  # p(word | the empty word)
-    jumps: ndarray | None  # [side, jump]; None while it is IBM Model 1
+    jumps: ndarray | None  # [side, row, class]; None while it is IBM Model 1
 
 
 def _in_pieces(source: Corpus, target: Corpus) -> tuple[Corpus, Corpus]:
@@ -95,19 +95,16 @@ def _initial_model(source: Corpus, target: Corpus, resources: Resources) -> Hmm:
     return Hmm(*_join_rows(pieces, resources), (_distribution(counts[0]), _distribution(counts[1])), None)
 
 
-def _jump_weights(observed: ndarray, exposure: ndarray) -> ndarray:
-    jump = np.arange(-JUMP_REACH, JUMP_REACH + 1)
-    octave = np.log2(np.maximum(np.abs(jump), _FREE_JUMP) / (_FREE_JUMP + 1)) + 1
-    size = np.where(np.abs(jump) <= _FREE_JUMP, np.abs(jump), _FREE_JUMP + octave.astype(int))
-    bucket = 2 * size + (jump < 0)
-    prior = _first_jumps()
-    weights = (np.bincount(bucket, observed)[bucket] + prior) / (np.bincount(bucket, exposure)[bucket] + 1)
-    return np.maximum(weights / weights.sum(), 1e-5).astype(np.float32)
-
-
 def _first_jumps() -> ndarray:
-    weights = 1 / (1 + np.abs(np.arange(-JUMP_REACH, JUMP_REACH + 1) - 1)) ** 1.5
-    return (weights / weights.sum()).astype(np.float32)
+    weights = 1 / (1 + np.abs(np.array(JUMP_STARTS).clip(-32) - 1)) ** 1.5
+    return np.tile(weights / weights.sum(), (2, JUMP_ROWS, 1)).astype(np.float32)
+
+
+def _jump_weights(statistics: ndarray) -> ndarray:
+    observed, offered = statistics[:, :, 0], statistics[:, :, 1]
+    shared = (observed.sum(1, keepdims=True) + _first_jumps()[:, :1]) / (offered.sum(1, keepdims=True) + 1)
+    weights = (observed + _JUMP_PRIOR) / (offered + _JUMP_PRIOR / shared)
+    return np.maximum(weights / shared.sum(2, keepdims=True), 1e-5).astype(np.float32)
 
 
 def _em_round(model: Hmm, source: Corpus, target: Corpus, resources: Resources) -> Hmm:
@@ -116,14 +113,14 @@ def _em_round(model: Hmm, source: Corpus, target: Corpus, resources: Resources) 
     null = [np.zeros(len(totals), np.uint64) for totals in model.totals]
 
     def expect(shard: Shard) -> ndarray:
-        return Pass(*sides, model.rows, model.slots, _NULL_PRIOR).expect(*shard, _LEAST_COUNT, links, *null)
+        return Pass(*sides, model.rows, model.slots).expect(*shard, _LEAST_COUNT, links, *null)
 
-    statistics = np.sum(resources.run(expect, _pair_shards(source, target)), axis=0)
+    statistics = reduce(np.add, resources.map(expect, _pair_shards(source, target)))
     pieces = resources.map(
         lambda s: _table.reestimated_rows(model.rows[s[0] : s[1] + 1], model.slots, links, len(null[1])),
         weighted_shards(model.rows, _CELLS_PER_SHARD // 2),
     )
-    jumps = None if model.jumps is None else np.array([_jump_weights(*side) for side in statistics])
+    jumps = None if model.jumps is None else _jump_weights(statistics)
     source_null, target_null = (_distribution(counts / _table.UNIT) for counts in null)
     return Hmm(*_join_rows(pieces, resources), (source_null, target_null), jumps)
 
@@ -134,7 +131,7 @@ def train_hmm(source: Corpus, target: Corpus, resources: Resources) -> Hmm:
         model = _initial_model(source, target, resources)
         for done in range(_MODEL_ONE_ROUNDS + _HMM_ROUNDS):
             if done == _MODEL_ONE_ROUNDS:
-                model.jumps = np.array([_first_jumps(), _first_jumps()])
+                model.jumps = _first_jumps()
             model = _em_round(model, source, target, resources)
             advance()
     return model
@@ -152,7 +149,7 @@ def best_partners(model: Hmm, source: Corpus, target: Corpus, threshold: float, 
     reverse[:] = forward[:] = ABSENT
 
     def decode(shard: Shard) -> None:
-        Pass(*sides, model.rows, model.slots, _NULL_PRIOR).decode(*shard, threshold, reverse, forward)
+        Pass(*sides, model.rows, model.slots).decode(*shard, threshold, reverse, forward)
 
     resources.run(decode, _pair_shards(source, target), "Aligning")
     return reverse, forward

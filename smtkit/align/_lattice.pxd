@@ -1,24 +1,26 @@
 # One direction of one sentence pair: a word is emitted at each step, from a position of the other side.
 
+from smtkit.core._native cimport word_t
+
 cdef enum:
-    LANES = 8        # rows are padded with zeros to a multiple of this
-    MAX_PIECE = 256  # the longest sentence side that a lattice holds
-    REACH = 288      # jumps lie within ±REACH, padding included
+    LANES = 8         # rows are padded with zeros to a multiple of this
+    MAX_PIECE = 256   # the longest sentence side that a lattice holds
+    MAX_STRIDE = 264
+    N_JUMPS = 16      # classes of jump width
+    OWN_JUMPS = 1000  # so many of the commonest words have their own row of jump weights
+    RARE_ROW = 1000   # the others share this one
+    START_ROW = 1001
 
 cdef struct Lattice:
     int n_steps
-    int n_words         # positions 1..n_words; position 0 stands before the sentence
-    int stride          # floats in a row
-    float null_prior
-    const float* jumps  # weights, indexed from -REACH to REACH; NULL for IBM Model 1
-    const float* jumps_mirrored
-    const float* jump_sums  # jump_sums[d] adds the weights below d
-    double* observed    # if not NULL, receives the posterior count of each jump
-    double* exposure    # and how often it was on offer, for a unit of weight
-    float* cells        # [step, position]: emission probabilities in, posteriors out
-    float* null         # [step]: likewise, for the empty word
-    float* real         # scratch, [step, position]
-    float* mass         # scratch, [step + 1, position]
+    int n_words          # positions 1..n_words; position 0 stands before the sentence
+    int stride           # floats in a row
+    const word_t* words
+    const float* jumps   # [row, class]: weights of the jumps away from a word; NULL for IBM Model 1
+    double* statistics   # [row, 2, class], or NULL: posterior counts, and their expectation per unit of weight
+    float* cells         # [step, position]: emission probabilities in, posteriors out
+    float* null          # [step]: likewise, for the empty word
+    float* scratch       # four planes of (MAX_PIECE + 1) * MAX_STRIDE
 
 
 cdef void infer(Lattice* lattice) noexcept nogil

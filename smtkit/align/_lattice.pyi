@@ -1,2 +1,3 @@
-JUMP_REACH: int
+JUMP_ROWS: int
+JUMP_STARTS: tuple[int, ...]
 PIECE_LENGTH: int

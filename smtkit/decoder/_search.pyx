@@ -17,10 +17,6 @@ from smtkit.decoder._features._base cimport Feature
 from smtkit.decoder._hypothesis cimport Coverage, Frontier, Group, Hypothesis, Step, is_last
 from smtkit.decoder._stack cimport Stack
 
-import os
-cdef int FACTOR = int(os.environ.get("FACTOR", 1))
-cdef float SLACK = float(os.environ.get("SLACK", 1e9))
-
 
 cdef inline void sift_down(Cell* heap, size_t size, size_t hole, Cell cell) noexcept nogil:
     cdef size_t child = 2 * hole + 1
@@ -52,7 +48,7 @@ cdef class Search:
         self, Chart chart not None, int distortion_limit, size_t stack_size, float margin, size_t pop_limit
     ):
         self.chart, self.features = chart, chart.features
-        self.distortion_limit, self.pop_limit = distortion_limit, pop_limit * FACTOR
+        self.distortion_limit, self.pop_limit = distortion_limit, pop_limit
         self.stack = Stack(chart.features.state_size, stack_size, margin)
 
     def __dealloc__(self):
@@ -206,7 +202,7 @@ cdef class Search:
         cdef Cell cell, following
         make_heap(agenda.cells.data(), size)
         for _ in range(self.pop_limit):
-            if size == 0 or agenda.cells[0].priority + SLACK < self.stack.floor:
+            if size == 0 or agenda.cells[0].priority < self.stack.best + self.stack.margin:
                 break
             cell = agenda.cells[0]
             grid = &agenda.grids[cell.grid]

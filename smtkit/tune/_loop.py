@@ -30,7 +30,7 @@ class TuningSettings:
     optimizer: str = "mert"
     n_best: int = 100
     max_rounds: int = 25
-    restarts: int = 3
+    restarts: int = 5
     seed: int = 1
 
     def __post_init__(self) -> None:

@@ -9,7 +9,9 @@ from smtkit.tune._pool import PoolArrays
 
 _MIN_GAIN = 2e-4  # in BLEU from 0 to 1, for a sweep over all directions
 _MAX_SWEEPS = 8
-_RESTART_NOISE = 0.5
+_RESTART_NOISE = 1.0
+# The longest move of a round. Far from the weights that made it, a pool hides how bad the output gets.
+_TRUST = 0.5
 
 
 def normalized(weights: ndarray) -> ndarray:
@@ -42,9 +44,5 @@ def mert(pool: PoolArrays, weights: ndarray, restarts: int, seed: list[int], res
         noise = normalized(random.normal(size=len(weights))) * _RESTART_NOISE if number else 0
         return _climb(pool, normalized(weights + noise), random)
 
-    results = resources.run(attempt, range(restarts + 1))
-    import os
-
-    if os.environ.get("AVG"):
-        return normalized(np.mean([w for _, w in results], axis=0))
-    return max(results, key=lambda result: result[0])[1]
+    best = max(resources.run(attempt, range(restarts + 1)), key=lambda result: result[0])[1]
+    return normalized(weights + (best - weights) * _TRUST / max(np.abs(best - weights).sum(), _TRUST))

@@ -1,0 +1,75 @@
+"""Running a command for its time and peak memory, and printing comparisons."""
+
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from smtkit.text._reader import read_blocks
+
+SMTKIT = [sys.executable, "-m", "smtkit"]
+# A child's peak memory counts the process that forked it, so a small one stands in between.
+_LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ), 0)
+open(sys.argv[1], "w").write(f"{time.perf_counter() - start} {usage.ru_maxrss}")
+sys.exit(status != 0)
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float  # the peak of the largest process, mapped files included
+
+    def __add__(self, other):
+        return Cost(self.seconds + other.seconds, max(self.megabytes, other.megabytes))
+
+    def __str__(self):
+        return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
+
+
+def run(command, stdin=os.devnull, stdout=os.devnull, stderr=None, repeats=1):
+    """The cost of the quickest of some runs."""
+    command = [str(part) for part in command]
+    costs = []
+    for _ in range(repeats):
+        with ExitStack() as stack:
+            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            log = Path(stderr or scratch / "log")
+            modes = (stdin, "rb"), (stdout, "wb"), (log, "wb")
+            i, o, e = (stack.enter_context(Path(path).open(mode)) for path, mode in modes)
+            launcher = [sys.executable, "-S", "-c", _LAUNCHER, scratch / "cost"]
+            if subprocess.run(launcher + command, stdin=i, stdout=o, stderr=e).returncode:
+                sys.exit(f"{shlex.join(command)} failed:\n{log.read_text(errors='replace')[-2000:]}")
+            seconds, peak = (scratch / "cost").read_text().split()
+            costs.append(Cost(float(seconds), int(peak) / (1e6 if sys.platform == "darwin" else 1e3)))
+    return min(costs, key=lambda cost: cost.seconds)
+
+
+def fastest(function, repeats=3):
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        function()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def compare(work, ours, peer, theirs):
+    print(f"{work}: smtkit {ours}; {peer} {theirs}; ratio {theirs.seconds / ours.seconds:.2f}", flush=True)
+
+
+def plain_copy(source, destination, n_lines=None):
+    """Unpacked, since some peers read only plain text."""
+    data = b"".join(block for _, block in read_blocks(source))
+    if n_lines is not None:
+        data = b"".join(line + b"\n" for line in data.split(b"\n")[:-1][:n_lines])
+    destination.write_bytes(data)
+    return destination
