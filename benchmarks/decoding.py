@@ -29,7 +29,9 @@ def _filter_tables(exported, text, work):
     for path in (exported / "phrase-table.gz", *exported.glob("reordering-table.*")):
         with gzip.open(path) as file:
             tables.append([line for line in file if line[: line.index(b" |||")] in wanted])
-    joined = (b"%s {{LexRO%s}}\n" % (a[:-1], b[b.rindex(b"|") + 1 : -1]) for a, b in zip(*tables, strict=True))
+    joined = (
+        b"%s {{LexRO%s}}\n" % (a[:-1], b[b.rindex(b"|") + 1 : -1]) for a, b in zip(*tables, strict=True)
+    )
     for name, lines in zip(("phrases", "reordering", "joined"), (*tables, joined), strict=True):
         (work / name).write_bytes(b"".join(lines))
 
@@ -42,7 +44,16 @@ def _set_up(options, text):
         run([tools / "build_binary", work / "exported/lm.arpa", work / "lm.probing"])
         _filter_tables(work / "exported", text, work)
         flags = ["--num-scores", 4, "--log-prob", "--num-lex-scores", 6]
-        run([tools / "CreateProbingPT", "--input-pt", work / "joined", "--output-dir", work / "probing", *flags])
+        run(
+            [
+                tools / "CreateProbingPT",
+                "--input-pt",
+                work / "joined",
+                "--output-dir",
+                work / "probing",
+                *flags,
+            ]
+        )
         ini = (work / "exported/moses.ini").read_text()
         ini = re.sub(r"\S+lm.arpa", f"path={work}/lm.probing", ini)
         phrases, reordering = r"\S+phrase-table.gz", r"\S+reordering-table\S+"
@@ -81,7 +92,9 @@ def _plot(decoders, n_words, path):
     axes = figure.subplots()
     for name, decoder in decoders.items():
         points = [decoder.points[limit] for limit in sorted(decoder.points)]
-        axes.plot([1000 * cost.seconds / n_words for _, cost in points], [s for s, _ in points], "o-", label=name)
+        axes.plot(
+            [1000 * cost.seconds / n_words for _, cost in points], [s for s, _ in points], "o-", label=name
+        )
     axes.set(xscale="log", xlabel="milliseconds per source word", ylabel="mean model score")
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.legend()
@@ -103,7 +116,9 @@ def main(options):
                     break
             work = f"{wanted:.4f} at pop limit {pop_limit} (smtkit: {score:.4f} at {limit})"
             compare(work, ours, peer, theirs)
-    points = {name: {k: [s, cost.seconds] for k, (s, cost) in d.points.items()} for name, d in decoders.items()}
+    points = {
+        name: {k: [s, cost.seconds] for k, (s, cost) in d.points.items()} for name, d in decoders.items()
+    }
     (options.work / "points.json").write_text(json.dumps(points))
     if options.plot:
         _plot(decoders, len(text.read_bytes().split()), options.plot)

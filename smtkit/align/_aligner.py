@@ -35,7 +35,9 @@ class Aligner:
         source, target = resources.run(_folded, [source, target])
         return Aligner((source.vocabulary, target.vocabulary), train_hmm(source, target, resources))
 
-    def align(self, source: Corpus, target: Corpus, heuristic: str, threshold: float, resources: Resources) -> Alignment:
+    def align(
+        self, source: Corpus, target: Corpus, heuristic: str, threshold: float, resources: Resources
+    ) -> Alignment:
         def in_our_ids(side: int) -> Corpus:
             text, ours = _folded((source, target)[side]), self.vocabularies[side]
             ids = np.minimum(ours.ids_of(text.vocabulary), np.uint32(len(ours)))

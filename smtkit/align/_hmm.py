@@ -137,7 +137,8 @@ def train_hmm(source: Corpus, target: Corpus, resources: Resources) -> Hmm:
     return model
 
 
-def best_partners(model: Hmm, source: Corpus, target: Corpus, threshold: float, resources: Resources
+def best_partners(
+    model: Hmm, source: Corpus, target: Corpus, threshold: float, resources: Resources
 ) -> tuple[ndarray, ndarray]:
     """For each source token and each target token, its partner's position in the corpus, or ABSENT.
 

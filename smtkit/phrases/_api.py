@@ -1,7 +1,6 @@
 """The function behind `smtkit extract`."""
 
 import tempfile
-
 from pathlib import Path
 
 from smtkit.align._alignment import Alignment

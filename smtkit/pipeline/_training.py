@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from smtkit.align._aligner import Aligner
-from smtkit.core._errors import StrPath, InputError
+from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
 from smtkit.decoder._assets import COMPILED_TABLE
 from smtkit.decoder._decoder import Engine
@@ -118,7 +118,9 @@ class _Training:
     def phrases(self, data: Data) -> None:
         pairs, resources = (data.source, data.target), self._resources
         with self._step("alignment"):
-            alignment = Aligner.train(*pairs, resources).align(*pairs, self._settings.heuristic, self._settings.link_threshold, resources)
+            alignment = Aligner.train(*pairs, resources).align(
+                *pairs, self._settings.heuristic, self._settings.link_threshold, resources
+            )
         with self._step("phrases"):
             extraction = Extraction(*pairs, alignment, self._settings.phrases(), resources)
             self.summary.phrase_pairs = extraction.table().save(self._folder / _TABLE)

@@ -1,0 +1,25 @@
+import pytest
+from synthetic_corpus import write_corpus
+
+import smtkit
+
+
+@pytest.fixture(scope="session")
+def corpus(tmp_path_factory):
+    """A folder with train, dev and test in the languages xx and en."""
+    folder = tmp_path_factory.mktemp("corpus")
+    write_corpus(folder, sizes=(1500, 60, 60))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def model(corpus):
+    dev = {"dev_source": corpus / "dev.xx", "dev_target": corpus / "dev.en"}
+    smtkit.train(corpus / "train.xx", corpus / "train.en", corpus / "model", preset="baseline", **dev)
+    return corpus / "model"
+
+
+@pytest.fixture(scope="session")
+def exported(model):
+    smtkit.export_model(model, model.parent / "exported")
+    return model.parent / "exported"

@@ -1,0 +1,57 @@
+import random
+
+import numpy as np
+import pytest
+
+from smtkit import InputError
+from smtkit.core._store import Store, write_store
+
+DATA = np.random.default_rng(0).integers(0, 256, 20_000, np.uint8)
+
+
+@pytest.fixture
+def path(tmp_path):
+    with write_store(tmp_path / "file", "sample", 2) as store:
+        store.info["note"] = "ä"
+        store.add_pieces("data", np.uint8, np.split(DATA, [0, 1, 4096, 4100, 13_000]))
+        store.add({"empty": np.empty(0, np.int64)})
+    return tmp_path / "file"
+
+
+def test_round_trip(path):
+    store = Store(path, "sample", 2)
+    assert store.info == {"note": "ä"}
+    assert (store.array("data") == DATA).all()
+    assert store.array("empty").dtype == np.int64
+
+
+def test_any_altered_data_byte_is_noticed(path):
+    whole = path.read_bytes()
+    start = whole.index(DATA.tobytes())
+    for at in [
+        0,
+        7,
+        8,
+        17,
+        25,
+        len(whole) - 5,
+        *random.Random(0).sample(range(start, start + len(DATA)), 40),
+    ]:
+        altered = path.with_name(f"altered{at}")
+        altered.write_bytes(whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1 :])
+        with pytest.raises(InputError, match="altered"):
+            Store(altered, "sample", 2).array("data")
+
+
+@pytest.mark.parametrize("size", [0, 7, 20, 5000, -1])
+def test_cut_file_is_refused_on_opening(path, size):
+    path.write_bytes(path.read_bytes()[:size])
+    with pytest.raises(InputError, match="damaged|not an smtkit"):
+        Store(path, "sample", 2)
+
+
+def test_newer_version_and_other_kind_are_refused(path):
+    with pytest.raises(InputError, match="version 2 is newer"):
+        Store(path, "sample", 1)
+    with pytest.raises(InputError, match="is a sample, not a table"):
+        Store(path, "table", 2)

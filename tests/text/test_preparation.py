@@ -1,0 +1,111 @@
+import random
+
+import pytest
+from sacremoses import MosesTokenizer
+from support import REFERENCE, lines_of, needs_reference, write
+
+from smtkit.text._cleaning import clean
+from smtkit.text._corpus import Corpus
+from smtkit.text._escape import escape, unescape
+from smtkit.text._languages import language_of, nonbreaking_prefixes
+from smtkit.text._preparation import Preparation, prepare_text
+from smtkit.text._tokenizer import Tokenizer
+
+
+def tokenize(language, lines):
+    text = "".join(line + "\n" for line in lines).encode()
+    return Tokenizer(language, *nonbreaking_prefixes(language)).tokenize(text).decode().split("\n")[:-1]
+
+
+def learn(tmp_path, language, lines):
+    text = prepare_text(write(tmp_path / "text", lines), language, tokenized=False)
+    text.preparation.save(tmp_path / "saved")
+    return Preparation.load(tmp_path / "saved"), text.corpus
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "tokens"),
+    [
+        (
+            "en",
+            "Mr. Li's 1,000.5 (U.S.) cats... No. 5, no. Go.",
+            "Mr. Li 's 1,000.5 ( U.S. ) cats ... No. 5 , no . Go .",
+        ),
+        ("en", "'Tis the 1990's, dogs'", "' Tis the 1990 's , dogs '"),
+        ("fr", "L'eau d'ici\u00a0!", "L' eau d' ici !"),
+        ("de", "Geht's z.B. a|b?", "Geht ' s z.B. a | b ?"),
+        ("fi", "EU:ssa on: x", "EU:ssa on : x"),
+        (
+            "",
+            "cafe\u0301 ខ្មែរ क्षत्रिय। می\u200cخواهم ❤\ufe0f!",
+            "cafe\u0301 ខ្មែរ क्षत्रिय । می\u200cخواهم ❤\ufe0f !",
+        ),
+    ],
+)
+def test_tokens(language, text, tokens):
+    assert tokenize(language, [text]) == [tokens]
+
+
+def test_tokenising_loses_no_visible_character():
+    rng = random.Random(0)
+    lines = ["".join(rng.choices("aB1.,'-:· \t\u0301é中😀|\"", k=rng.randrange(30))) for _ in range(3000)]
+    for language in ("en", "fr", "fi", ""):
+        result = tokenize(language, lines)
+        assert [line.replace(" ", "") for line in result] == ["".join(line.split()) for line in lines]
+        assert all(line == " ".join(line.split()) for line in result)
+
+
+@needs_reference
+@pytest.mark.parametrize(
+    "name", ["europarl-raw-fr-en/dev.en", "europarl-raw-fr-en/dev.fr", "tatoeba-raw-de-en/dev.de"]
+)
+def test_tokens_agree_with_sacremoses(name):
+    lines, oracle = lines_of(REFERENCE / "data" / name), MosesTokenizer(name[-2:])
+    expected = [oracle.tokenize(line, escape=False) for line in lines]
+    differing = [a for a, b in zip(tokenize(name[-2:], lines), expected, strict=True) if a.split() != b]
+    assert len(differing) <= len(lines) // 100  # sacremoses leaves some final full stops on
+
+
+@needs_reference
+@pytest.mark.parametrize(
+    "name", ["europarl-raw-fr-en/{}.en", "europarl-raw-fr-en/{}.fr", "tatoeba-raw-de-en/{}.de"]
+)
+def test_unseen_text_is_restored(tmp_path, name):
+    seen, unseen = (lines_of(REFERENCE / "data" / name.format(part)) for part in ("dev", "test"))
+    preparation, corpus = learn(tmp_path, name[-2:], seen)
+    assert corpus.lines() == list(map(preparation.prepare, seen))
+    restored = [preparation.restore(preparation.prepare(line)) for line in unseen]
+    alike = sum(a.lower().split() == b.lower().split() for a, b in zip(restored, unseen, strict=True))
+    assert alike > 0.93 * len(unseen)
+
+
+def test_case_and_spacing_follow_the_training_text(tmp_path):
+    preparation, _ = learn(tmp_path, "fr", ['Le chat de Paris dit "oui" : le voici ! Paris, le soir.'] * 5)
+    assert preparation.prepare("Le CHAT. Paris") == "le chat . Paris"
+    assert (
+        preparation.restore("le chat : &quot; le soir &quot; , oui ! le chat .")
+        == 'Le chat : "le soir", oui ! Le chat.'
+    )
+    lower, _ = learn(tmp_path, "en", ["the cat sat. the end."] * 5)
+    assert lower.restore("the cat .") == "the cat."
+
+
+def test_escaping_is_reversible():
+    rng = random.Random(0)
+    for _ in range(500):
+        text = "".join(rng.choices(["&", "amp;", "&apos;", "|", "<s>", "[", "'", "#124;", " "], k=8))
+        assert unescape(escape(text)) == text
+        assert not set("|<>[]'\"") & set(escape(text))
+
+
+def test_languages():
+    paths = ["train.de", "a.b/train.de-en.EN.gz", "train.fr.txt", "train.txt", "de"]
+    assert [language_of(path, None) for path in paths] == ["de", "en", "fr", "", ""]
+    assert language_of("train.de", "pt-BR") == "pt"
+
+
+def test_cleaning_names_the_lines_and_reasons():
+    source = Corpus.from_lines(["a b", "", "a " * 21, "a", "x" * 1001])
+    keep, dropped = clean(source, Corpus.from_lines(["c", "c", "c " * 20, "c " * 10, "c"]), 20)
+    assert keep.tolist() == [True, False, False, False, False]
+    assert [lines.tolist() for lines in dropped.values()] == [[2], [3], [4], [5]]
