@@ -15,11 +15,17 @@ from smtkit.text._reader import read_blocks
 SMTKIT = [sys.executable, "-m", "smtkit"]
 # A child's peak memory counts the process that forked it, so a small one stands in between.
 _LAUNCHER = """
-import os, sys, time
+import os, signal, sys, time
+report, patience, *command = sys.argv[1:]
+stopped = []
 start = time.perf_counter()
-_, status, usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ), 0)
-open(sys.argv[1], "w").write(f"{time.perf_counter() - start} {usage.ru_maxrss}")
-sys.exit(status != 0)
+child = os.posix_spawnp(command[0], command, os.environ, setpgroup=0)
+for kind in (signal.SIGALRM, signal.SIGINT):
+    signal.signal(kind, lambda *_: stopped.append(os.killpg(child, signal.SIGKILL)))
+signal.alarm(int(patience))
+_, status, usage = os.wait4(child, 0)
+open(report, "w").write(f"{time.perf_counter() - start} {usage.ru_maxrss}")
+sys.exit(status != 0 and not stopped)
 """
 
 
@@ -35,17 +41,17 @@ class Cost:
         return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
 
 
-def run(command, stdin=os.devnull, stdout=os.devnull, stderr=None, repeats=1):
-    """The cost of the quickest of some runs."""
+def run(command, stdin=os.devnull, stdout=os.devnull, repeats=1, patience=0):
+    """The cost of the quickest of some runs. With `patience`, a run is ended after so many seconds."""
     command = [str(part) for part in command]
     costs = []
     for _ in range(repeats):
         with ExitStack() as stack:
             scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            log = Path(stderr or scratch / "log")
+            log = scratch / "log"
             modes = (stdin, "rb"), (stdout, "wb"), (log, "wb")
             i, o, e = (stack.enter_context(Path(path).open(mode)) for path, mode in modes)
-            launcher = [sys.executable, "-S", "-c", _LAUNCHER, scratch / "cost"]
+            launcher = [sys.executable, "-S", "-c", _LAUNCHER, scratch / "cost", str(patience)]
             if subprocess.run(launcher + command, stdin=i, stdout=o, stderr=e).returncode:
                 sys.exit(f"{shlex.join(command)} failed:\n{log.read_text(errors='replace')[-2000:]}")
             seconds, peak = (scratch / "cost").read_text().split()

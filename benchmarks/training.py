@@ -10,10 +10,16 @@ def add_options(add, path):
     add("--mgiza", type=path, help="a folder with mgiza, mkcls, snt2cooc and merge_alignment.py")
     add("--source", type=path, required=True, help="tokenised and cleaned text")
     add("--target", type=path, required=True)
+    add(
+        "--patience",
+        type=int,
+        default=0,
+        help="seconds after which to stop mgiza; the ratio is then a lower bound",
+    )
 
 
 def main(options):
-    """Without --mgiza only extraction is compared, from smtkit's alignment."""
+    """If mgiza is not given or does not finish, both extract from smtkit's densest alignment."""
     work, threads = options.work, options.threads
     source, target = (
         plain_copy(options.source, work / "corpus.f"),
@@ -30,11 +36,14 @@ def main(options):
         ours = run([*SMTKIT, "train", *texts, *untuned, "--model", work / "model"])
         theirs = run([options.moses / "bin/lmplz", "-o", 5, "-S", "4G", "-T", work], target, work / "lm.arpa")
         aligner = ["-external-bin-dir", options.mgiza, "-mgiza", "-mgiza-cpus", threads]
-        theirs += run([*moses, *aligner, "-last-step", 3])
-    else:
-        run([*SMTKIT, "align", *texts, "--output", alignment])
+        theirs += run([*moses, *aligner, "-last-step", 3], patience=options.patience)
+    stopped = not alignment.exists()
+    if stopped:
+        run([*SMTKIT, "align", *texts, "--threshold", 0, "--output", alignment])
     tables = run([*moses, "-first-step", 4, "-last-step", 7, *["-parallel"] * (threads > 1)])
     extract = run([*SMTKIT, "extract", *texts, "--alignment", alignment, "--output", work / "tables"])
     compare("Extraction, scoring and reordering", extract, "Moses", tables)
     if options.mgiza:
-        compare("Corpus to untuned model", ours, "Moses", theirs + tables)
+        compare(
+            "Corpus to untuned model" + " (mgiza stopped early)" * stopped, ours, "Moses", theirs + tables
+        )

@@ -28,7 +28,7 @@ class Settings:
     lm_order: int = _setting(5, "the language model's order")
     lm_prune: tuple[int, ...] = _setting((), "by order, the count up to which n-grams are dropped")
     distortion_limit: int = _setting(6, "the longest jump; 0 is monotone, -1 unlimited")
-    pop_limit: int = _setting(100, "the search's effort for each word")
+    pop_limit: int = _setting(150, "the search's effort for each word")
     optimizer: str = _setting(TuningSettings.optimizer, "the tuning method")
     max_rounds: int = _setting(TuningSettings.max_rounds, "of tuning; 0 leaves the model untuned")
     seed: int = _setting(TuningSettings.seed, "for tuning, and for holding out a dev set")

@@ -80,7 +80,7 @@ def test_unseen_text_is_restored(tmp_path, name):
 
 
 def test_case_and_spacing_follow_the_training_text(tmp_path):
-    preparation, _ = learn(tmp_path, "fr", ['Le chat de Paris dit "oui" : le voici ! Paris, le soir.'] * 5)
+    preparation, _ = learn(tmp_path, "fr", ['Le chat de Paris dit : "oui", le voici ! Paris, le soir.'] * 5)
     assert preparation.prepare("Le CHAT. Paris") == "le chat . Paris"
     assert (
         preparation.restore("le chat : &quot; le soir &quot; , oui ! le chat .")
