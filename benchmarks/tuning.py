@@ -13,6 +13,7 @@ def add_options(add, path):
     add("--model", type=path, required=True, help="a baseline model from 'smtkit train --max-rounds 0'")
     add("--source", type=path, required=True, help="tokenised dev text")
     add("--reference", type=path, required=True)
+    add("--rounds", type=int, default=25, help="of mert-moses.pl, at most")
 
 
 def main(options):
@@ -32,7 +33,16 @@ def main(options):
         tools / "moses",
     ]
     peer += [work / "peer.ini", "--mertdir", tools, "--working-dir", work / "mert", "--threads", threads]
-    theirs = run([*peer, "--decoder-flags", f"-threads {threads}", "--predictable-seeds"])
+    theirs = run(
+        [
+            *peer,
+            "--decoder-flags",
+            f"-threads {threads}",
+            "--predictable-seeds",
+            "--maximum-iterations",
+            options.rounds,
+        ]
+    )
     bleu = []
     for decoder, tuned in (([*SMTKIT, "decode"], "ours.ini"), ([tools / "moses"], "mert/moses.ini")):
         run([*decoder, "-f", work / tuned, "-threads", threads], options.source, work / "output")

@@ -67,7 +67,10 @@ def main(arguments: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         message, status = "interrupted.", _INTERRUPTED
     except MemoryError:
-        message, status = "out of memory. Try a lower --memory or fewer --threads.", _FAILURE
+        message, status = (
+            "out of memory. Try fewer --threads or, where the command has it, a lower --memory.",
+            _FAILURE,
+        )
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         message, status = (

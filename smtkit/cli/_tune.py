@@ -17,7 +17,12 @@ def run(arguments: list[str]) -> None:
     add("--output", required=True, metavar="INI", help="the tuned ini to write")
     add("--optimizer", choices=OPTIMIZERS, help=f"default: {default.optimizer}")
     add("--n-best", type=int, metavar="N", help=f"candidates for a sentence in a round ({default.n_best})")
-    add("--max-rounds", type=int, metavar="N", help=f"decoder runs at most ({default.max_rounds})")
+    add(
+        "--max-rounds",
+        type=int,
+        metavar="N",
+        help=f"of decoding and optimising, at most ({default.max_rounds})",
+    )
     add("--restarts", type=int, metavar="N", help=f"random starts of MERT in a round ({default.restarts})")
     add("--seed", type=int, metavar="N", help=f"default: {default.seed}")
     options = parser.options(arguments)

@@ -78,8 +78,9 @@ def atomic_folder(path: StrPath, owned: Callable[[Path], set[str]] = lambda _: s
         raise InputError(
             "the folder holds files that this command did not write", "Name a new or empty folder.", path
         )
-    if final == Path.cwd() or final in Path.cwd().parents:
-        raise InputError("the working directory cannot be replaced", "Name a folder inside it.", path)
+    if final in (Path.cwd(), *Path.cwd().parents) or os.path.ismount(final):
+        cause = "a mount point or the working directory cannot be replaced"
+        raise InputError(cause, "Name a folder inside it.", path)
     partial = _sibling(final, "partial")
     try:
         partial.mkdir(parents=True)
@@ -87,9 +88,14 @@ def atomic_folder(path: StrPath, owned: Callable[[Path], set[str]] = lambda _: s
         raise _unwritable(path, error) from None
     try:
         yield partial
-        _swap(partial, final, old)
-    finally:
+    except BaseException:
         shutil.rmtree(partial, ignore_errors=True)
+        raise
+    try:
+        _swap(partial, final, old)
+    except OSError as error:
+        cause = f"cannot put the folder in place ({error.strerror})"
+        raise InputError(cause, f"The result is in {partial if partial.exists() else final}.", path) from None
 
 
 def _swap(new: Path, final: Path, owned: set[str]) -> None:

@@ -113,6 +113,7 @@ class Resources:
 
     def admit(self, array: ndarray) -> bool:
         """Counts `array` against the budget for as long as it lives, if it fits."""
+        array = array.base if isinstance(array.base, np.ndarray) else array  # a view may die before its data
         with self._lock:
             if array.nbytes > self._free:
                 return False

@@ -29,7 +29,7 @@ def n_scores(line: FeatureLine) -> int:
 
 
 class Assets:
-    """Every phrase table carries the entries of all the ini's reordering models, in the ini's order."""
+    """A phrase table carries the entries of all the ini's reordering models, or of none."""
 
     def __init__(self, ini: Ini, resources: Resources) -> None:
         self.ini, self.resources = ini, resources
@@ -49,9 +49,9 @@ class Assets:
                 cause = f"{model.name} is a text table, but {line.name} is compiled"
                 raise model.origin.error(cause, "Compile the two text tables together with 'smtkit compile'.")
             index = self._index(model, index)
-            if stored[index : index + 1] != [reordering_type(model).name]:
+            if stored and stored[index : index + 1] != [reordering_type(model).name]:
                 cause = f"{line.name} holds no {reordering_type(model).name} at index {index}"
-                raise model.origin.error(cause, f"It holds: {', '.join(stored) or 'no reordering model'}.")
+                raise model.origin.error(cause, f"It holds: {', '.join(stored)}.")
         return table
 
     @staticmethod
@@ -77,9 +77,10 @@ class Assets:
         tables = {
             line.name: self._open(line) for line in self.table_lines if is_store(self.ini.file_of(line))
         }
-        if self.reordering_lines and len({table.reordering for table in tables.values()}) > 1:
-            cause = "the compiled tables hold different reordering models"
-            raise InputError(cause, "Compile them together.", self.ini.path)
+        held = {table.reordering for table in tables.values() if table.reordering}
+        if self.reordering_lines and tables and len(held) != 1:
+            cause = f"the compiled tables hold {'different' if held else 'no'} reordering models"
+            raise InputError(cause, "Compile the text tables together.", self.ini.path)
         return tables
 
     @cached_property

@@ -84,13 +84,13 @@ def format_entries(
     try:
         with nogil:
             for i in range(words.shape[0]):
-                reserve(&out, 24)
+                reserve(&out, 32)
                 put_number(&out, probability[i], 8)
                 for k in range(words.shape[1]):
                     put_byte(&out, c" " if k else c"\t")
                     word = vocabulary.spelling(words[i, k])
                     append(&out, word.start, word.end - word.start)
-                    reserve(&out, 24)
+                    reserve(&out, 32)
                 if backoff.shape[0]:
                     put_byte(&out, c"\t")
                     put_number(&out, backoff[i], 8)

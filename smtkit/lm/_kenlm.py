@@ -128,7 +128,7 @@ class KenlmFile:
         rows, pointers = np.arange(n_words, dtype=np.uint32)[:, None], unigrams["next"][: n_words + 1]
         sections = [Section(rows, unigrams["probability"][:n_words], unigrams["backoff"][:n_words])]
         for order in range(2, len(self._counts) + 1):
-            n_children = np.diff(pointers.astype(np.int64))
+            n_children: ndarray = np.diff(pointers.astype(np.int64))
             word, probability, backoff, pointers = self._trie_level(
                 order, books[order - 2] if books else None
             )

@@ -47,6 +47,6 @@ def extract_phrases(
         n_pairs = extraction.table().save(compiled)
         if n_pairs == 0:
             raise InputError("no phrase pair fits these links", "Align the corpus again.", alignment)
-        write_lexicon(extraction.lexicon, texts[0].vocabulary, texts[1].vocabulary, folder)
+        write_lexicon(extraction.lexicon, texts[0].vocabulary, texts[1].vocabulary, folder, resources)
         write_tables(open_table(compiled), paths, resources)
     return n_pairs

@@ -5,11 +5,12 @@ from libc.math cimport log, nearbyint
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
+from smtkit.core._buffer cimport Buffer, append, contents, put_byte, release, reserve
 from smtkit.core._counter cimport Counter, counter_at, counter_free, counter_get
 from smtkit.core._native cimport NONE, mix, word_t
 from smtkit.phrases._records cimport MAX_LENGTH, SourceToken, TargetToken
-
-import numpy as np
+from smtkit.text._fields cimport Text, put_integer
+from smtkit.text._vocabulary cimport Vocabulary
 
 
 cdef inline uint64_t pair_key(word_t f, word_t e) noexcept nogil:
@@ -19,6 +20,27 @@ cdef inline uint64_t pair_key(word_t f, word_t e) noexcept nogil:
 cdef inline double rounded(double count, double total) noexcept nogil:
     """Moses scores phrases from its printed tables, which have seven decimals."""
     return nearbyint(count / total * 1e7) / 1e7
+
+
+cdef int put_word(Buffer* out, Vocabulary words, word_t word) except -1 nogil:
+    if word + 1 == words.offsets.size():
+        return append(out, b"NULL ", 5)
+    cdef Text text = words.spelling(word)
+    append(out, text.start, text.end - text.start)
+    return append(out, b" ", 1)
+
+
+cdef int put_entry(
+    Buffer* out, Vocabulary words, word_t word, Vocabulary others, word_t given, double probability
+) except -1 nogil:
+    put_word(out, words, word)
+    put_word(out, others, given)
+    reserve(out, 10)
+    put_integer(out, 100000000 + <uint64_t>nearbyint(probability * 1e7))  # the leading 1 keeps the zeros
+    out.data[out.size - 9] = out.data[out.size - 8]
+    out.data[out.size - 8] = c"."
+    put_byte(out, c"\n")
+    return 0
 
 
 @cython.final
@@ -76,20 +98,22 @@ cdef class Lexicon:
     cdef inline double _count_of(self, word_t f, word_t e) noexcept nogil:
         return counter_get(&self.counts, pair_key(f, e))
 
-    def entries(self):
-        """Rows (f, e), and rows (w(e|f), w(f|e))."""
-        cdef Py_ssize_t n = self.pairs.size() // 2, i
-        words, probabilities = np.empty((n, 2), np.uint32), np.empty((n, 2))
-        cdef word_t[:, ::1] pairs = words
-        cdef double[:, ::1] out = probabilities
+    def table(self, Vocabulary source not None, Vocabulary target not None, bint given_source):
+        """Lines of a word, the word given, and the probability."""
+        cdef Buffer out = Buffer(NULL, 0, 0)
         cdef word_t f, e
-        with nogil:
-            for i in range(n):
-                f, e = self.pairs[2 * i], self.pairs[2 * i + 1]
-                pairs[i, 0], pairs[i, 1] = f, e
-                out[i, 0] = self._count_of(f, e) / self.source_totals[f]
-                out[i, 1] = self._count_of(f, e) / self.target_totals[e]
-        return words, probabilities
+        cdef size_t i
+        try:
+            with nogil:
+                for i in range(self.pairs.size() // 2):
+                    f, e = self.pairs[2 * i], self.pairs[2 * i + 1]
+                    if given_source:
+                        put_entry(&out, target, e, source, f, self._count_of(f, e) / self.source_totals[f])
+                    else:
+                        put_entry(&out, source, f, target, e, self._count_of(f, e) / self.target_totals[e])
+            return contents(&out)
+        finally:
+            release(&out)
 
     def annotate(self, Py_ssize_t start, Py_ssize_t end, uint32_t[:, ::1] source, uint32_t[:, ::1] target):
         """Fills in the SourceTokens and TargetTokens of some sentence pairs."""

@@ -37,7 +37,7 @@ cdef struct Output:
 cdef struct PrintedRow:  # few distinct rows make up most of a reordering table
     const uint8_t* row
     size_t size
-    char text[128]
+    char text[160]
 
 
 cdef bool target_precedes(const Line& a, const Line& b) noexcept nogil:
@@ -165,12 +165,12 @@ cdef class Printer:
         cdef Buffer* out = &self.outputs[0].text
         cdef const uint8_t* at = line.record
         cdef const uint8_t* row
-        cdef size_t start = out.size, k
+        cdef size_t start = out.size, k, _
         cdef uint32_t link
         cdef uint64_t count
         append(out, self.prefix.data, self.prefix.size)
         append(out, b"||| ", 4)
-        for k in range(take_varint(&at)):
+        for _ in range(take_varint(&at)):
             put_word(out, self.table.target_words, take_varint(&at))
         row = take_row(self.table, node, &at)
         for k in range(1, self.outputs.size()):
@@ -178,17 +178,19 @@ cdef class Printer:
                 self._print_row(&self.outputs[k], row, out.data + start, out.size - start)
         count = take_varint(&at)
         reserve(out, 16 * self.table.n_scores + 12 * count + 128)
+        cdef Buffer local = out[0]  # the bytes written cannot alias this copy, so it stays in registers
+        out = &local
         put_bytes(out, b"|||", 3)
         put_probabilities(out, line.scores, self.table.n_scores)
         put_bytes(out, b" |||", 4)
-        for k in range(count):
+        for _ in range(count):
             link = take_varint(&at)
             put_byte(out, c" ")
             put_integer(out, link % node.depth)
             put_byte(out, c"-")
             put_integer(out, link // node.depth)
         put_bytes(out, b" |||", 4)
-        for k in range(3):
+        for _ in range(3):
             count = take_varint(&at)
             if count == NO_COUNTS:
                 break
@@ -199,6 +201,7 @@ cdef class Printer:
             else:
                 put_integer(out, count // 2)
         put_bytes(out, b" ||| |||\n", 9)
+        self.outputs[0].text.size = local.size
         return 0
 
     cdef int _print_row(self, Output* output, const uint8_t* row, const char* key, size_t size) except -1 nogil:

@@ -74,12 +74,11 @@ def write_tables(table: PhraseTable, paths: Sequence[Path], resources: Resources
                 file.writelines(pieces)
 
 
-def write_lexicon(lexicon: Lexicon, source: Vocabulary, target: Vocabulary, folder: Path) -> None:
-    pairs, probabilities = lexicon.entries()
-    f, e = (
-        np.array([*words.words(), "NULL"], object)[pairs[:, k]] for k, words in enumerate((source, target))
-    )
-    for k, (name, first, second) in enumerate((("lex.f2e", e, f), ("lex.e2f", f, e))):
-        lines = map("{} {} {:.7f}\n".format, first, second, probabilities[:, k].tolist())
+def write_lexicon(
+    lexicon: Lexicon, source: Vocabulary, target: Vocabulary, folder: Path, resources: Resources
+) -> None:
+    def write(name: str) -> None:
         with atomic_file(folder / name) as file:
-            file.write("".join(lines).encode())
+            file.write(lexicon.table(source, target, name == "lex.f2e"))
+
+    resources.run(write, ["lex.f2e", "lex.e2f"])

@@ -1,10 +1,11 @@
 # Splitting, parsing and printing the fields of text lines.
 
-from libc.math cimport fabs, floor, isfinite, log2, nearbyint
-from libc.stdint cimport uint8_t, uint64_t
-from libc.string cimport memchr
+from libc.math cimport fabs, isfinite
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memchr, memcpy
 
 from smtkit.core._buffer cimport Buffer, put_byte, put_bytes
+from smtkit.core._native cimport highest_bit, load64
 
 cdef extern from *:
     """
@@ -124,41 +125,57 @@ cdef inline bint parse_number(Text word, double* value) noexcept nogil:
 cdef inline void put_integer(Buffer* out, uint64_t value) noexcept nogil:
     cdef char digits[20]
     cdef int at = 20
-    while at == 20 or value:
+    if value < 10:
+        put_byte(out, c"0" + value)
+        return
+    while value:
         at -= 1
         digits[at] = c"0" + value % 10
         value //= 10
     put_bytes(out, digits + at, 20 - at)
 
 
+cdef inline uint64_t eight_digits(uint64_t value) noexcept nogil:
+    """A digit in each byte, the leading one lowest. All halves are split at once."""
+    cdef uint64_t parts = value // 10000 | (value % 10000) << 32
+    cdef uint64_t high = (parts * 10486 >> 20) & 0x7F0000007FULL
+    parts = high | (parts - 100 * high) << 16
+    high = (parts * 103 >> 10) & 0x000F000F000F000FULL
+    return high | (parts - 10 * high) << 8
+
+
 cdef inline void put_number(Buffer* out, double value, int precision) noexcept nogil:
-    """Writes a finite number as C's %.{precision}g does, in at most precision + 8 bytes."""
-    cdef char digits[16]
-    cdef int exponent, n = precision, point, i
-    cdef uint64_t scaled
+    """Writes a finite number as C's %.{precision}g does, for up to 8 digits. It needs 24 bytes of room."""
+    cdef char* at = out.data + out.size
+    cdef int exponent, n, point
+    cdef uint64_t digits
     if value == 0:
         put_byte(out, c"0")
         return
-    if value < 0:
-        put_byte(out, c"-")
+    at[0] = c"-"
+    at += value < 0
     value = fabs(value)
-    exponent = <int>floor(log2(value) * 0.30102999566398120)
-    scaled = <uint64_t>nearbyint(value * power_of_ten(precision - 1 - exponent))
-    if scaled >= <uint64_t>power_of_ten(precision):
-        exponent += 1
-        scaled = <uint64_t>nearbyint(value * power_of_ten(precision - 1 - exponent))
-    for i in range(precision - 1, -1, -1):
-        digits[i] = c"0" + scaled % 10
-        scaled //= 10
-    while n > 1 and digits[n - 1] == c"0":
-        n -= 1
+    exponent = (<int>(load64(&value) >> 52) - 1023) * 78913 >> 18  # times log10(2): at most one too low
+    exponent += value * power_of_ten(precision - 1 - exponent) + 0.5 >= power_of_ten(precision)
+    digits = <int64_t>(value * power_of_ten(precision - 1 - exponent) + 0.5)
+    digits = eight_digits(digits) >> 8 * (8 - precision)
+    n = highest_bit(digits) // 8 + 1
+    digits |= 0x3030303030303030ULL
     point = exponent + 1 if -4 <= exponent < precision else 1
     if point <= 0:
-        put_bytes(out, b"0.000", 2 - point)
-    for i in range(max(n, point)):
-        if i == point and i > 0:
-            put_byte(out, c".")
-        put_byte(out, digits[i])
+        memcpy(at, b"0.000", 5)
+        memcpy(at + 2 - point, &digits, 8)
+        at += 2 - point + n
+    else:
+        memcpy(at, &digits, 8)
+        at += point
+        if n > point:
+            digits >>= 8 * point
+            at[0] = c"."
+            memcpy(at + 1, &digits, 8)
+            at += 1 + n - point
+    out.size = at - out.data
     if not -4 <= exponent < precision:
-        put_bytes(out, b"e-0" if exponent < 0 else b"e+0", 3 if -10 < exponent < 10 else 2)
+        put_bytes(out, b"e-0" if exponent < 0 else b"e+0", 3)
+        out.size -= not -10 < exponent < 10
         put_integer(out, -exponent if exponent < 0 else exponent)

@@ -68,7 +68,8 @@ def _unpacked(path: StrPath) -> Iterator[bytes]:
         elif head.startswith(b"\xfd7zXZ\x00"):
             import lzma
 
-            stream, errors = lzma.LZMAFile(io.BufferedReader(stream)), (*errors, lzma.LZMAError)
+            stream = lzma.LZMAFile(io.BufferedReader(stream))
+            errors += (lzma.LZMAError,)
         try:
             while data := stream.read(_BLOCK_SIZE):
                 yield data

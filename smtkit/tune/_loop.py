@@ -60,6 +60,9 @@ class _DevSet:
             [line.type == "UnknownWordPenalty" for line in engine.lines for _ in line.weights]
         )
         self._unknown &= ~engine.tuneable
+        # The pool has the tuneable features and, as one more, the weighted sum of any others.
+        self._fixed = np.where(engine.tuneable | self._unknown, 0, engine.weights)
+        self.fixed_norm = np.abs(self._fixed).sum()
         self.pool = Pool(len(source))
 
     def _decode(self, sentence: int, n_best: int) -> tuple[str, ndarray, int]:
@@ -67,8 +70,12 @@ class _DevSet:
         statistics = self._references[sentence].statistics(text)
         # The optimiser does not see the fixed penalty, so it must not see candidates that it rules out.
         usable = (values[:, self._unknown] == values[0, self._unknown]).all(axis=1)
-        features = np.ascontiguousarray(values[usable][:, self._engine.tuneable])
-        n_new = self.pool.add(sentence, features, statistics[usable])
+        features = values[:, self._engine.tuneable]
+        if self.fixed_norm:
+            features = np.column_stack([features, (values * self._fixed).sum(axis=1) / self.fixed_norm])
+        n_new = self.pool.add(
+            sentence, np.ascontiguousarray(features[usable], np.float32), statistics[usable]
+        )
         return text[: text.index(b"\n")].decode(), statistics[0], n_new
 
     def decode(self, weights: ndarray, n_best: int, label: str, resources: Resources) -> tuple[Round, int]:
@@ -80,15 +87,24 @@ class _DevSet:
 
         parts = resources.run(decode, shards(len(self._source), _SENTENCES_PER_SHARD), label)
         texts, statistics, n_new = zip(*(result for part in parts for result in part), strict=True)
-        return Round(weights, np.sum(statistics, axis=0, dtype=np.int64), list(texts)), sum(n_new)
+        return Round(weights, np.array(statistics, np.int64).sum(axis=0), list(texts)), sum(n_new)
+
+    def optimize(self, weights: ndarray, restarts: int, seed: list[int], resources: Resources) -> ndarray:
+        tuneable, weights = self._engine.tuneable, weights.copy()
+        start = np.append(weights[tuneable], [self.fixed_norm] if self.fixed_norm else [])
+        free = np.arange(len(start)) < tuneable.sum()
+        found = mert(self.pool.arrays(), start, free, restarts, seed, resources)
+        weights[tuneable] = (found[free] * (self.fixed_norm / found[-1] if self.fixed_norm else 1)).round(7)
+        return weights
 
 
 def _check_useful(best: Round) -> None:
     matches, totals = best.statistics[0:4:2], best.statistics[1:4:2]
-    if matches[0] == 0 or (matches[1] == 0 and totals[1] > 0) or 100 * matches[0] < totals[0]:
+    has_bigrams = best.statistics[-1] >= 2 * len(best.translations)  # a list of terms has next to none
+    if matches[0] == 0 or (matches[1] == 0 and has_bigrams) or 100 * matches[0] < totals[0]:
         raise TuningError(
             "tuning failed: the translations share next to nothing with the references",
-            "Check that the dev files match line by line, are not swapped, and are prepared like the training text.",
+            "Check that the dev files match, are not swapped, and are prepared like the training text.",
         )
 
 
@@ -103,23 +119,20 @@ def tune(
     free = engine.tuneable
     if not free.any():
         raise InputError("no weight is tuneable", "Remove tuneable=false from some feature.", engine.ini.path)
-    dev, given = _DevSet(engine, source, references), engine.weights
-    weights = given.copy()
-    weights[free] = normalized(weights[free])
+    dev, weights = _DevSet(engine, source, references), engine.weights.copy()
+    if not dev.fixed_norm:
+        weights[free] = normalized(weights[free])
     rounds: list[Round] = []
-    for number in range(1, settings.max_rounds + 1):
+    for number in range(1, settings.max_rounds + 2):
         last, n_new = dev.decode(weights, settings.n_best, f"Tuning, round {number}", resources)
         rounds.append(last)
         _log.info("Tuning round %d: dev BLEU %.2f", number, 100 * last.bleu)
         scores = [each.bleu for each in rounds]
         stalled = number > _PATIENCE + 2 and max(scores[-_PATIENCE:]) < max(scores[:-_PATIENCE]) + _MIN_GAIN
-        if n_new == 0 or stalled or number == settings.max_rounds:
+        if n_new == 0 or stalled or number > settings.max_rounds:
             break
-        weights = weights.copy()
-        found = mert(dev.pool.arrays(), weights[free], settings.restarts, [settings.seed, number], resources)
-        weights[free] = found.round(7)
+        weights = dev.optimize(weights, settings.restarts, [settings.seed, number], resources)
     best = max(rounds, key=lambda each: each.bleu)
-    engine.set_weights(given)
     _check_useful(best)
     engine.set_weights(best.weights)
     return best, [100 * each.bleu for each in rounds]

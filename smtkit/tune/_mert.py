@@ -18,12 +18,14 @@ def normalized(weights: ndarray) -> ndarray:
     return weights / (np.abs(weights).sum() or 1)
 
 
-def _climb(pool: PoolArrays, weights: ndarray, random: np.random.Generator) -> tuple[float, ndarray]:
+def _climb(
+    pool: PoolArrays, weights: ndarray, free: ndarray, random: np.random.Generator
+) -> tuple[float, ndarray]:
     search, n = LineSearch(pool), len(weights)
     score = search.move_to(weights.astype(np.float32))
     for _ in range(_MAX_SWEEPS):
         before = score
-        directions = [*np.eye(n), *map(normalized, random.normal(size=(-(-n // 2), n)))]
+        directions = [*np.eye(n)[free], *map(normalized, random.normal(size=(-(-n // 2), n)) * free)]
         for k in random.permutation(len(directions)):
             step, reached = search.search(directions[k].astype(np.float32))
             moved = weights + step * directions[k]
@@ -35,14 +37,16 @@ def _climb(pool: PoolArrays, weights: ndarray, random: np.random.Generator) -> t
     return score, weights
 
 
-def mert(pool: PoolArrays, weights: ndarray, restarts: int, seed: list[int], resources: Resources) -> ndarray:
-    """Weights of L1 norm 1 with a high BLEU on the pool."""
+def mert(
+    pool: PoolArrays, weights: ndarray, free: ndarray, restarts: int, seed: list[int], resources: Resources
+) -> ndarray:
+    """Weights of L1 norm 1 with a high BLEU on the pool. Those that are not `free` only scale."""
     weights = normalized(weights)
 
     def attempt(number: int) -> tuple[float, ndarray]:
         random = np.random.default_rng([*seed, number])
-        noise = normalized(random.normal(size=len(weights))) * _RESTART_NOISE if number else 0
-        return _climb(pool, normalized(weights + noise), random)
+        noise = normalized(random.normal(size=len(weights)) * free) * _RESTART_NOISE if number else 0
+        return _climb(pool, normalized(weights + noise), free, random)
 
     best = max(resources.run(attempt, range(restarts + 1)), key=lambda result: result[0])[1]
     return normalized(weights + (best - weights) * _TRUST / max(np.abs(best - weights).sum(), _TRUST))

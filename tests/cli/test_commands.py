@@ -39,8 +39,8 @@ def test_the_stages_by_hand(corpus, tmp_path, monkeypatch, capfd):
         "extract --source xx --target en --alignment links --output .",
         "lm --order 3 --text en --arpa lm.gz",
         "compile --ini moses.ini --output compiled",
-        "tune --ini compiled/moses.ini --source xx --reference en --output compiled/tuned.ini --max-rounds 3 --n-best 9",
-        "decode -f compiled/tuned.ini -i input -alignment-output-file out",
+        "tune --ini compiled/moses.ini --source xx --reference en --output tuned.ini --max-rounds 3",
+        "decode -f tuned.ini -i input -alignment-output-file out",
     ):
         assert main(command.split()) == 0
     assert capfd.readouterr().out.endswith("\nthe dog \n")

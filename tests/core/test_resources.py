@@ -5,7 +5,7 @@ import pytest
 
 from smtkit import InputError
 from smtkit.core._buckets import Buckets
-from smtkit.core._files import atomic_file
+from smtkit.core._files import atomic_file, atomic_folder
 from smtkit.core._machine import parse_size
 from smtkit.core._resources import Resources, offsets_of, weighted_shards
 
@@ -57,3 +57,19 @@ def test_failed_write_keeps_the_old_file(tmp_path):
         file.write(b"new")
         raise KeyError
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_views_count_against_the_budget_while_their_data_lives():
+    resources = Resources(memory="2M")
+    buckets = Buckets(1, np.uint8, resources)
+    buckets.add(np.zeros(1_000_001, np.uint8)[:-1], np.array([0, 1_000_000]))
+    assert not resources.admit(np.zeros(1_000_000, np.uint8))
+    buckets.take(0)
+    assert resources.admit(np.zeros(1_000_000, np.uint8))
+
+
+def test_finished_folder_survives_a_failed_move(tmp_path):
+    with pytest.raises(InputError, match="The result is in"), atomic_folder(tmp_path / "out") as folder:
+        (folder / "file").write_text("work")
+        (tmp_path / "out").symlink_to("nowhere")
+    assert (folder / "file").read_text() == "work"

@@ -66,3 +66,14 @@ def test_newer_folder_is_refused(model, tmp_path):
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format": 99}))
     with pytest.raises(smtkit.InputError, match="version 99 is newer"):
         smtkit.Translator.load(manifest.parent)
+
+
+def test_a_text_table_beside_the_compiled_one_can_be_compiled_and_exported(model, tmp_path):
+    folder = shutil.copytree(model, tmp_path / "model")
+    (folder / "terms").write_text("zebro ||| zebra ||| 1\n")
+    extra = "[feature]\nPhraseDictionaryMemory name=G num-features=1 path=terms\n[weight]\nG= 1\n"
+    (folder / "moses.ini").write_text(extra + (folder / "moses.ini").read_text() + "[mapping]\n1 T 1\n")
+    smtkit.compile_model(folder / "moses.ini", tmp_path / "compiled")
+    smtkit.export_model(folder, tmp_path / "exported")
+    for name in ("model", "compiled", "exported"):
+        assert smtkit.Decoder(tmp_path / name / "moses.ini").decode("zebro")[0].text == "zebra"

@@ -125,3 +125,19 @@ def test_malformed_table(tmp_path, line, message):
 def test_bad_input(tmp_path, source, links, message):
     with pytest.raises(smtkit.InputError, match=message):
         extract(tmp_path, source, ["x", "y"], links)
+
+
+def test_numbers_print_as_in_c(tmp_path):
+    rng = random.Random(0)
+    values = [rng.randint(1, 9999) * 10.0 ** rng.randint(-14, 8) for _ in range(3000)] + [
+        0.9999999,
+        10,
+        1e-4,
+        1e6,
+    ]
+    lines = [f"a ||| {k:04} ||| {value!r}" for k, value in enumerate(values)]
+    (draft,) = read_tables([(write(tmp_path / "table", lines), 1)], [], Resources())
+    write_tables(draft.in_memory(), [tmp_path / "again.gz"], Resources())
+    printed = [fields[0] for fields in read_table(tmp_path / "again.gz").values()]
+    assert printed == [f"{float(text):g}" for text in printed]
+    assert list(map(float, printed)) == pytest.approx(values, rel=1e-5, abs=0)

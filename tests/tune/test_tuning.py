@@ -82,3 +82,23 @@ def test_useless_weights_are_not_written(model, dev, tmp_path):
     with pytest.raises(smtkit.InputError, match="tuning failed"):
         smtkit.tune_weights(model / "moses.ini", dev[0], dev[0], tmp_path / "tuned.ini", max_rounds=2)
     assert not (tmp_path / "tuned.ini").exists()
+
+
+def test_fixed_weights_stay_and_one_round_already_gains(exported, dev, tmp_path):
+    text = (exported / "moses.ini").read_text().replace("name=LM0", "name=LM0 tuneable=false")
+    start = write(tmp_path / "start.ini", [text, "WordPenalty0= -2", "LM0= 0.05"])
+    decoder = smtkit.Decoder(start)
+    before = smtkit.score(
+        [decoder.decode(x)[0].text for x in lines_of(dev[0])], lines_of(dev[1]), tokenized=True
+    )
+    assert smtkit.tune_weights(start, *dev, tmp_path / "tuned.ini", max_rounds=1) > before.bleu
+    assert "LM0= 0.05" in lines_of(tmp_path / "tuned.ini")
+
+
+def test_a_list_of_terms_can_be_tuned(model, tmp_path):
+    files = (
+        write(tmp_path / "f", ["hunda", "kato", "la birda"]),
+        write(tmp_path / "e", ["dog", "cat", "bird"]),
+    )
+    smtkit.tune_weights(model / "moses.ini", *files, tmp_path / "tuned.ini", max_rounds=1)
+    assert smtkit.Decoder(tmp_path / "tuned.ini").decode("kato")[0].text == "cat"
