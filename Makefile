@@ -19,7 +19,7 @@ test: lint
 lint: $(VENV)/test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	@$(BIN)/cython-lint $(KERNELS)
+	@PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
 	$(BIN)/mypy
 
 $(BIN)/python:

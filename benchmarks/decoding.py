@@ -8,7 +8,7 @@ from statistics import fmean
 from benchmarks.measure import SMTKIT, Cost, compare, plain_copy, run
 
 PEER_POP_LIMITS = (100, 400, 2000)
-OUR_POP_LIMITS = (20, 30, 40, 50, 70, 100, 140, 200, 280, 400, 560, 800, 1100, 1600, 2200, 3200, 4500)
+OUR_POP_LIMITS = (35, 50, 70, 100, 140, 200, 280, 400, 560, 800, 1100, 1600, 2200, 3200, 4500)
 TOLERANCE = 0.0005
 
 
@@ -104,7 +104,7 @@ def _plot(decoders, n_words, path):
 def main(options):
     text = plain_copy(options.input, options.work / "input", options.lines)
     decoders = {
-        name: _Decoder(command, text, options, repeats={"smtkit": 3, "Moses2": 2, "Moses": 1}[name])
+        name: _Decoder(command, text, options, repeats=1 if name == "Moses" else 2)
         for name, command in _set_up(options, text).items()
     }
     for pop_limit in PEER_POP_LIMITS:

@@ -68,7 +68,7 @@ def _unpacked(path: StrPath) -> Iterator[bytes]:
         elif head.startswith(b"\xfd7zXZ\x00"):
             import lzma
 
-            stream = lzma.LZMAFile(io.BufferedReader(stream))
+            stream = lzma.LZMAFile(io.BufferedReader(stream))  # noqa: SIM115 (closing `file` is enough)
             errors += (lzma.LZMAError,)
         try:
             while data := stream.read(_BLOCK_SIZE):
