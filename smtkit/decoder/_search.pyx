@@ -17,6 +17,10 @@ from smtkit.decoder._features._base cimport Feature
 from smtkit.decoder._hypothesis cimport Coverage, Frontier, Group, Hypothesis, Step, is_last
 from smtkit.decoder._stack cimport Stack
 
+# A group's weaker hypotheses mostly recombine into the results of its best one, so their lag counts
+# this much more in the queue. Pops then go to other groups and options.
+cdef float LAG_PENALTY = 0.8
+
 
 cdef inline void sift_down(Cell* heap, size_t size, size_t hole, Cell cell) noexcept nogil:
     cdef size_t child = 2 * hole + 1
@@ -153,6 +157,7 @@ cdef class Search:
         cdef Step step = self._step(grid, row, column)
         cdef float priority = step.previous.score + step.phrase.estimate + grid.future
         cdef size_t k
+        priority -= LAG_PENALTY * (grid.group.members[0].total - step.previous.total)
         for k in range(self.features.foreseeing.size()):
             priority += (<Feature>self.features.foreseeing[k]).foresee(&step)
         return priority
