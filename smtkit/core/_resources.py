@@ -111,6 +111,10 @@ class Resources:
             while not pending.empty():  # lets a waiting feeder end
                 pending.get()
 
+    def read_ahead(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The same items, made on another thread while the caller works on the earlier ones."""
+        return self.stream(lambda item: item, items)
+
     def admit(self, array: ndarray) -> bool:
         """Counts `array` against the budget for as long as it lives, if it fits."""
         array = array.base if isinstance(array.base, np.ndarray) else array  # a view may die before its data

@@ -89,11 +89,16 @@ class Assets:
         tables.update({name: draft.in_memory() for name, draft in self.read_text_tables().items()})
         return [tables[line.name] for line in self.table_lines]
 
+    @cached_property
+    def reordering_table(self) -> PhraseTable:
+        """The first table that carries the reordering models."""
+        return max(self.tables, key=lambda table: len(table.reordering))
+
     def reordering_index(self, line: FeatureLine) -> int:
         """The model's place in the tables' rows."""
         position = self.reordering_lines.index(line)
         return position if "path" in line.keys else self._index(line, position)
 
     def row_offset(self, line: FeatureLine) -> int:
-        kinds = max((table.reordering for table in self.tables), key=len)
+        kinds = self.reordering_table.reordering
         return sum(kind.width for kind in kinds[: self.reordering_index(line)])

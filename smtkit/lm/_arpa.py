@@ -79,7 +79,7 @@ def read_arpa(path: StrPath, resources: Resources) -> Ngrams:
     counts: list[int] = []
     parts: list[list[tuple[ndarray, ndarray, ndarray]]] = []
     heading = b""
-    for heading, line, text in resources.stream(lambda piece: piece, _pieces(path)):
+    for heading, line, text in resources.read_ahead(_pieces(path)):
         if heading == b"\\data\\" and not parts:
             _read_counts(text, line, counts, path)
         elif heading == b"" and b"iARPA" in text[:16]:

@@ -75,11 +75,10 @@ def export_model(model: StrPath, output: StrPath, *, threads: int | None = None)
             write_tables(table, [folder / name for name in names], resources)
             line.type = TEXT_TABLE
             line.keys.update(name=line.name, path=final(names[0]))
-            for reordering in (
-                assets.reordering_lines if table is max(assets.tables, key=lambda t: t.row_width) else []
-            ):
-                reordering.keys["path"] = final(names[1 + assets.reordering_index(reordering)])
-                reordering.keys.pop("property-index", None)
+            if table is assets.reordering_table:
+                for reordering in assets.reordering_lines:
+                    reordering.keys["path"] = final(names[1 + assets.reordering_index(reordering)])
+                    reordering.keys.pop("property-index", None)
         for number, (line, source) in enumerate(language_models):
             name = _numbered("lm.arpa", number)
             ngrams = load_ngrams(source, resources)

@@ -23,7 +23,7 @@ _BYTES_PER_SHARD = 1 << 21
 
 
 def _parse(parser: PhraseParser | ReorderingParser, path: StrPath, resources: Resources) -> None:
-    for line, block in resources.stream(lambda piece: piece, read_blocks(path)):
+    for line, block in resources.read_ahead(read_blocks(path)):
         parser.parse(line, block)
     if len(parser) == 0:
         raise InputError("the table is empty", "Extract it again.", path)

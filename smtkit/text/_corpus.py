@@ -54,8 +54,7 @@ class Corpus:
 
     @staticmethod
     def read(path: StrPath, resources: Resources) -> "Corpus":
-        # With a second thread, unpacking runs ahead of encoding.
-        return Corpus.from_blocks(resources.stream(lambda numbered: numbered[1], read_blocks(path)))
+        return Corpus.from_blocks(block for _, block in resources.read_ahead(read_blocks(path)))
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
