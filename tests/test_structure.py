@@ -7,7 +7,22 @@ from support import ROOT
 
 import smtkit
 
-LAYERS = ["core", "text", "metrics", "lm", "align", "phrases", "decoder", "tune", "model", "pipeline", "cli"]
+LAYERS = [
+    "core",
+    "text",
+    "metrics",
+    "lm",
+    "align",
+    "phrases",
+    "classes",
+    "decoder",
+    "mdl",
+    "decipher",
+    "tune",
+    "model",
+    "pipeline",
+    "cli",
+]
 PACKAGE = ROOT / "smtkit"
 
 
