@@ -14,6 +14,7 @@ from libcpp.vector cimport vector
 
 from smtkit.core._native cimport run_wide
 from smtkit.metrics._bleu cimport N_STATISTICS, bleu_of
+from smtkit.tune._projection cimport Projection, project
 
 cdef double NARROWEST = 1e-5  # a narrower interval would not survive the decoder's rounding
 cdef double BEYOND = 0.1      # how far to step into an unbounded interval
@@ -28,33 +29,9 @@ cdef struct Change:  # of one sentence's best candidate
     uint32_t before
     uint32_t after
 
-cdef struct Projection:
-    const float* features
-    const float* direction
-    float* out
-    Py_ssize_t n_features
-    Py_ssize_t n_candidates
-
 
 cdef bool earlier(const Change& a, const Change& b) noexcept nogil:
     return a.step < b.step
-
-
-cdef void project(void* argument) noexcept nogil:
-    cdef Projection task = (<Projection*>argument)[0]
-    cdef Py_ssize_t block, start, n, k, i
-    cdef const float* column
-    cdef float* out
-    cdef float weight
-    for block in range((task.n_candidates + 2047) // 2048):  # a block of sums stays in the cache
-        start = 2048 * block
-        out, n = task.out + start, min(2048, task.n_candidates - start)
-        memset(out, 0, n * sizeof(float))
-        for k in range(task.n_features):
-            column, weight = task.features + k * task.n_candidates + start, task.direction[k]
-            if weight != 0:
-                for i in range(n):
-                    out[i] += weight * column[i]
 
 
 @cython.final
@@ -76,7 +53,8 @@ cdef class LineSearch:
 
     cdef void _project(self, const float* direction, float* out) noexcept nogil:
         cdef Projection task = Projection(
-            &self.features[0, 0], direction, out, self.features.shape[0], self.features.shape[1]
+            &self.features[0, 0], direction, out, self.features.shape[0], self.features.shape[1],
+            self.features.shape[1],
         )
         run_wide(project, &task)
 

@@ -12,9 +12,10 @@ from smtkit.core._resources import Resources, Shard, shards
 from smtkit.decoder._decoder import MAX_N_BEST, Engine
 from smtkit.metrics._bleu import References, bleu
 from smtkit.tune._mert import mert, normalized
+from smtkit.tune._mira import mira
 from smtkit.tune._pool import Pool
 
-OPTIMIZERS = ("mert",)
+OPTIMIZERS = ("mert", "mira")
 _PATIENCE = 3  # rounds without a gain of _MIN_GAIN
 _MIN_GAIN = 5e-4
 _SENTENCES_PER_SHARD = 16
@@ -89,11 +90,17 @@ class _DevSet:
         texts, statistics, n_new = zip(*(result for part in parts for result in part), strict=True)
         return Round(weights, np.array(statistics, np.int64).sum(axis=0), list(texts)), sum(n_new)
 
-    def optimize(self, weights: ndarray, restarts: int, seed: list[int], resources: Resources) -> ndarray:
+    def optimize(
+        self, weights: ndarray, settings: TuningSettings, number: int, resources: Resources
+    ) -> ndarray:
         tuneable, weights = self._engine.tuneable, weights.copy()
         start = np.append(weights[tuneable], [self.fixed_norm] if self.fixed_norm else [])
         free = np.arange(len(start)) < tuneable.sum()
-        found = mert(self.pool.arrays(), start, free, restarts, seed, resources)
+        pool, seed = self.pool.arrays(), [settings.seed, number]
+        if settings.optimizer == "mira":
+            found = mira(pool, start, free, seed, resources)
+        else:
+            found = mert(pool, start, free, settings.restarts, seed, resources)
         weights[tuneable] = (found[free] * (self.fixed_norm / found[-1] if self.fixed_norm else 1)).round(7)
         return weights
 
@@ -106,6 +113,13 @@ def _check_useful(best: Round) -> None:
             "tuning failed: the translations share next to nothing with the references",
             "Check that the dev files match, are not swapped, and are prepared like the training text.",
         )
+
+
+def dev_bleu(
+    engine: Engine, source: Sequence[str], references: Sequence[Sequence[str]], resources: Resources
+) -> float:
+    """What tuning maximises, as a percentage."""
+    return 100 * _DevSet(engine, source, references).decode(engine.weights, 1, "Decoding", resources)[0].bleu
 
 
 def tune(
@@ -131,7 +145,7 @@ def tune(
         stalled = number > _PATIENCE + 2 and max(scores[-_PATIENCE:]) < max(scores[:-_PATIENCE]) + _MIN_GAIN
         if n_new == 0 or stalled or number > settings.max_rounds:
             break
-        weights = dev.optimize(weights, settings.restarts, [settings.seed, number], resources)
+        weights = dev.optimize(weights, settings, number, resources)
     best = max(rounds, key=lambda each: each.bleu)
     _check_useful(best)
     engine.set_weights(best.weights)

@@ -1,0 +1,77 @@
+"""The passes of k-best MIRA (Cherry and Foster 2012) over a pool."""
+
+from libc.math cimport INFINITY, exp, sqrt
+from libc.stdint cimport int32_t, int64_t
+from libcpp.vector cimport vector
+
+from smtkit.core._native cimport run_wide
+from smtkit.metrics._bleu cimport N_STATISTICS, ORDER
+from smtkit.tune._projection cimport Projection, project
+
+import numpy as np
+
+cdef double DECAY = 0.999  # of the background corpus, for each sentence
+
+
+cdef inline double gain_of(const double* background, const int32_t* statistics) noexcept nogil:
+    """BLEU of the background with one more sentence, scaled by its length to the size of a sentence's part."""
+    cdef double matches = 1, totals = 1, length = background[2 * ORDER] + statistics[2 * ORDER]
+    cdef int n
+    for n in range(ORDER):
+        matches *= background[2 * n] + statistics[2 * n]
+        totals *= background[2 * n + 1] + statistics[2 * n + 1]
+    cdef double shortfall = 1 - length / (background[1] + statistics[1])
+    return length * sqrt(sqrt(matches / totals)) * (exp(shortfall) if shortfall < 0 else 1)
+
+
+def run_epoch(
+    pool, const int64_t[::1] sentences, const double[:, ::1] metric, double largest_step, double[::1] weights,
+    double[::1] background,
+):
+    """Updates the weights and the background, and returns the mean of the weights over the pass.
+
+    Weights move along `metric` times the difference between the hope's features and the fear's.
+    """
+    cdef const float[:, ::1] features = pool.features
+    cdef const int32_t[:, ::1] statistics = pool.statistics
+    cdef const int64_t[::1] offsets = pool.offsets
+    cdef Py_ssize_t n = weights.shape[0], s, first, i, k, hope, fear, best
+    result = np.zeros(n)
+    cdef double[::1] mean = result, difference = np.empty(n), direction = np.empty(n)
+    cdef float[::1] single = np.empty(n, np.float32)
+    cdef vector[float] scores
+    cdef double gain, hope_gain, fear_gain, loss, norm
+    cdef Projection task
+    with nogil:
+        for s in range(sentences.shape[0]):
+            first = offsets[sentences[s]]
+            scores.resize(offsets[sentences[s] + 1] - first)
+            for k in range(n):
+                single[k] = weights[k]
+            task = Projection(&features[0, first], &single[0], scores.data(), n, scores.size(), features.shape[1])
+            run_wide(project, &task)
+            hope, fear, best, hope_gain, fear_gain = 0, 0, 0, -INFINITY, INFINITY
+            for i in range(<Py_ssize_t>scores.size()):
+                gain = gain_of(&background[0], &statistics[first + i, 0])
+                if scores[i] + gain > scores[hope] + hope_gain:
+                    hope, hope_gain = i, gain
+                if scores[i] - gain > scores[fear] - fear_gain:
+                    fear, fear_gain = i, gain
+                if scores[i] > scores[best]:
+                    best = i
+            loss, norm = hope_gain - fear_gain - (scores[hope] - scores[fear]), 0
+            if loss > 0 and hope_gain > fear_gain:
+                for k in range(n):
+                    difference[k] = features[k, first + hope] - features[k, first + fear]
+                for k in range(n):
+                    direction[k] = 0
+                    for i in range(n):
+                        direction[k] += metric[k, i] * difference[i]
+                    norm += direction[k] * difference[k]
+                for k in range(n if norm > 0 else 0):
+                    weights[k] += min(largest_step, loss / norm) * direction[k]
+            for k in range(N_STATISTICS):
+                background[k] = DECAY * background[k] + statistics[first + best, k]
+            for k in range(n):
+                mean[k] += weights[k] / sentences.shape[0]
+    return result
