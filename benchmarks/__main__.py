@@ -6,7 +6,16 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-STAGES = ("decoding", "training", "tuning", "alignment", "language_model", "tokenizing", "scaling")
+STAGES = (
+    "decoding",
+    "training",
+    "tuning",
+    "alignment",
+    "language_model",
+    "tokenizing",
+    "clustering",
+    "scaling",
+)
 
 
 def absolute(text):

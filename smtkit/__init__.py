@@ -14,6 +14,7 @@ _HOMES = {
     "InputError": "core._errors",
     "Translator": "model._translator",
     "align_corpus": "align._aligner",
+    "cluster_words": "classes._api",
     "compile_model": "model._convert",
     "estimate_lm": "lm._api",
     "export_model": "model._convert",
@@ -27,6 +28,7 @@ __all__ = ["__version__", *_HOMES]
 
 if _TYPE_CHECKING:
     from smtkit.align._aligner import align_corpus as align_corpus
+    from smtkit.classes._api import cluster_words as cluster_words
     from smtkit.core._errors import InputError as InputError
     from smtkit.decoder._decoder import Decoder as Decoder
     from smtkit.lm._api import estimate_lm as estimate_lm

@@ -66,6 +66,30 @@ class Alignment:
             )
         return alignment
 
+    def places(self, source: Corpus, target: Corpus) -> tuple[ndarray, ndarray]:
+        """The two ends of each link, counted from the start of the corpus."""
+        counts = np.diff(self.offsets)
+        first, second = (np.repeat(side.offsets[:-1], counts) for side in (source, target))
+        return first + self.links[:, 0], second + self.links[:, 1]
+
+    def combined(self, other: "Alignment", both: bool, resources: Resources) -> "Alignment":
+        """The links of either alignment, or those of both."""
+
+        def combine(shard: Shard) -> tuple[ndarray, ndarray]:
+            rows = []
+            for side in (self, other):
+                bounds = side.offsets[shard[0] : shard[1] + 1]
+                pairs = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+                rows.append(np.column_stack([pairs, side.links[bounds[0] : bounds[-1]]]))
+            found = np.concatenate(rows)
+            found = found[np.lexsort(found.T[::-1])]
+            repeated = ~np.diff(found, axis=0, prepend=-1).any(axis=1)
+            kept = found[repeated == both]
+            return kept[:, 1:].astype(np.int32), np.bincount(kept[:, 0], minlength=shard[1] - shard[0])
+
+        pieces = resources.run(combine, shards(len(self.offsets) - 1, _PAIRS_PER_SHARD))
+        return Alignment._join(pieces, resources)
+
     def write(self, path: StrPath) -> None:
         pack = compressor(path)
         with atomic_file(path) as file:

@@ -15,6 +15,7 @@ COMMANDS = {
     "run": "train, test and compare the systems of an experiment file",
     "decode": "the decoder alone, with Moses' ini file and flags",
     "tune": "tune the weights of any Moses model",
+    "cluster": "word classes, in mkcls' format",
     "align": "word links for tokenised parallel text",
     "extract": "Moses' tables from aligned text",
     "lm": "a Kneser-Ney language model",

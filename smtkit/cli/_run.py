@@ -17,9 +17,10 @@ def run(arguments: list[str]) -> None:
     for result in results:
         print(f"\n{result.name}\n{summary_text(result.training)}\n", file=sys.stderr)
     width = max(len("System"), *(len(result.name) for result in results))
-    print(f"{'System':<{width}}    BLEU    chrF     TER  Unknown")
+    print(f"{'System':<{width}}    BLEU    chrF     TER  Unknown  Copied  p-value")
     for result in results:
         numbers = "".join(
             f"{value:8.2f}" for value in (result.scores.bleu, result.scores.chrf, result.scores.ter)
         )
-        print(f"{result.name:<{width}}{numbers}{result.unknown:8.1f}%")
+        p_value = "" if result.p_value is None else f"{result.p_value:9.3f}"
+        print(f"{result.name:<{width}}{numbers}{result.unknown:8.1f}%{result.copied:8,}{p_value}")

@@ -4,7 +4,8 @@ from dataclasses import fields
 
 from smtkit.cli._display import progress_bars, summary_text
 from smtkit.cli._options import Parser
-from smtkit.pipeline._settings import PRESETS, Settings
+from smtkit.pipeline._presets import PRESETS
+from smtkit.pipeline._settings import Settings
 from smtkit.pipeline._training import train
 
 
@@ -19,6 +20,10 @@ def run(arguments: list[str]) -> None:
     add("--source-lang", metavar="L", help="default: the file's suffix, else neutral rules")
     add("--target-lang", metavar="L", help="likewise")
     add("--tokenized", action="store_true", help="words are split at spaces and come back unchanged")
+    add("--mono-source", metavar="F", help="more text in the source language, for its word classes")
+    add("--mono-target", metavar="E", help="more in the target language, also for the language models")
+    add("--source-classes", metavar="FILE", help="word classes in mkcls' format, instead of clustering")
+    add("--target-classes", metavar="FILE", help="likewise")
     add("--preset", choices=PRESETS, help="baseline is Moses' standard model (default: best)")
     group = parser.add_argument_group("settings, which override the preset (with the baseline's values)")
     for setting in fields(Settings):

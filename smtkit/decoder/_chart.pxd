@@ -32,7 +32,7 @@ cdef class Chart:
     cdef vector[float] tails      # [start]: the future cost to the end of the sentence
 
     cdef int fill(self, Text line, int distortion_limit) except -1 nogil
-    cdef Phrase* new_phrase(self, Arena* arena, const Phrase* draft) except NULL nogil
+    cdef Phrase* new_phrase(self, Arena* arena, const Phrase* draft, int start, int end) except NULL nogil
     cdef int add(self, int start, int end, Options more) except -1 nogil
     cdef int _estimate_futures(self) except -1 nogil
 

@@ -65,7 +65,7 @@ cdef class UnknownWords(Provider):
                 draft.n_words |= c"0" <= text.start[i] <= c"9"
             draft.links = &ONE_LINK[0] if draft.n_words else &ONE_LINK[1]
             phrases = <Phrase**>allocate(&chart.arena, sizeof(Phrase*))
-            phrases[0] = chart.new_phrase(&chart.arena, &draft)
+            phrases[0] = chart.new_phrase(&chart.arena, &draft, start, start + 1)
             chart.add(start, start + 1, Options(phrases, 1))
         return 0
 
@@ -102,13 +102,14 @@ cdef class Chart:
             (<Provider>self.provider_list[k]).collect(self)
         return self._estimate_futures()
 
-    cdef Phrase* new_phrase(self, Arena* arena, const Phrase* draft) except NULL nogil:
+    cdef Phrase* new_phrase(self, Arena* arena, const Phrase* draft, int start, int end) except NULL nogil:
         """A scored copy of the draft, whose values are the provider's own or NULL."""
         cdef Phrase* phrase = <Phrase*>allocate(arena, self.features.phrase_size)
         cdef float* values = <float*>allocate(arena, 4 * self.features.n_values)
         cdef float guess = 0
         cdef size_t k
         phrase[0] = draft[0]
+        phrase.source, phrase.n_source_words = &self.source[start], end - start
         if draft.values == NULL:
             memset(values, 0, 4 * self.features.n_values)
         else:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy import ndarray
@@ -91,6 +92,11 @@ class Engine:
         self.tables = assets.tables
         built = {line.name: FEATURE_TYPES[line.type].build(line, assets) for line in self.lines}
         self._table_features = [built[line.name] for line in assets.table_lines]
+        self._providers = [
+            partial(provide, built[line.name], self.tables[0], self._table_features[0], self._limits[0])
+            for line in self.lines
+            if (provide := FEATURE_TYPES[line.type].provide)
+        ]
         self._features = FeatureSet(list(built.values()))
         self._idle: list[Reader] = []
         self.set_weights(np.array([weight for line in self.lines for weight in line.weights]))
@@ -111,7 +117,7 @@ class Engine:
             return TableLookup(self.tables[k], self._table_features[k], k, self._limits[k])
 
         providers: list[Provider] = [DecodingPath(list(map(lookup, tables)), n) for tables, n in self._paths]
-        providers.append(UnknownWords(self._drop_unknown))
+        providers += [*(provide() for provide in self._providers), UnknownWords(self._drop_unknown)]
         vocabularies = [table.target_words for table in self.tables]
         chart = Chart(self._features, vocabularies, providers, *self._chart_settings)
         return Reader(Search(chart, *self._search_settings))
@@ -133,6 +139,10 @@ class Engine:
         """The best translation of each line."""
         with self._reader() as reader:
             return reader.best_texts([line.encode("utf-8", "replace") for line in lines])
+
+    def count_unknown(self, lines: Sequence[str]) -> int:
+        with self._reader() as reader:
+            return sum(reader.count_unknown(line.encode()) for line in lines)
 
     def candidates(self, line: str, n_best: int) -> tuple[bytes, ndarray]:
         """Distinct translations as lines of text, and their feature values."""

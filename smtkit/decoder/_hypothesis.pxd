@@ -3,6 +3,7 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from smtkit.core._native cimport word_t
+from smtkit.text._fields cimport Text
 
 cdef struct Phrase:  # the target side of a translation option; each feature's data follows it
     float score      # the weighted values that need no context
@@ -13,6 +14,8 @@ cdef struct Phrase:  # the target side of a translation option; each feature's d
     const float* values        # one for each weight, unweighted
     const uint8_t* reordering  # a row of the phrase table, or NULL
     const uint8_t* links       # varints: how many, then target * source length + source for each
+    const Text* source         # valid only while the phrase is first scored
+    uint32_t n_source_words
 
 cdef struct Frontier:  # a summary of a coverage
     int gap            # the first uncovered position

@@ -56,6 +56,9 @@ class FeatureLine:
             raise self.origin.error(f"{self.name} has no {key}", f"Add {key}=... to its line.")
         return Value(text, self.origin.path, self.origin.line)
 
+    def switch(self, key: str) -> bool:
+        return as_boolean(self.value(key, "false"), key)
+
 
 def _keys(words: Sequence[str], origin: Value) -> dict[str, str]:
     keys: dict[str, str] = {}

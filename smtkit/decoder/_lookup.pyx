@@ -1,30 +1,22 @@
 """Translation options from phrase tables."""
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memcmp, memcpy, memset
 from libcpp.vector cimport vector
 
-from smtkit.core._arena cimport Arena, allocate, arena_free
+from smtkit.core._arena cimport allocate
 from smtkit.core._buffer cimport take_varint
-from smtkit.core._counter cimport Counter, counter_at, counter_free
 from smtkit.core._native cimport NONE, load_float, mix, word_t
 from smtkit.decoder._chart cimport Chart, Options, Provider, options_at, sort_options
 from smtkit.decoder._features._base cimport Feature
 from smtkit.decoder._hypothesis cimport Phrase
+from smtkit.decoder._option_cache cimport OptionCache, cache_add, cache_find, cache_free, cache_renew
+from smtkit.decoder._shortlist cimport Candidate, Shortlist, clear, is_hopeless, offer
 from smtkit.phrases._table cimport (
     Node, Pairs, PhraseTable, first_pair, follow, next_pair, open_root, take_row,
 )
 from smtkit.text._fields cimport Text
-
-cdef enum:
-    CACHE_BYTES = 48 << 20
-    N_CEILINGS = 40  # longer target phrases are always ranked in full
-
-cdef struct Candidate:
-    float rank
-    Pairs at
 
 
 @cython.final
@@ -32,38 +24,24 @@ cdef class TableLookup:
     """The best translations of each span in one table. Scored lists are kept from sentence to sentence."""
     cdef PhraseTable table
     cdef Feature feature
-    cdef int number, limit
-    cdef long version
-    cdef Arena arena
-    cdef Counter cached  # a node's place in `lists`, from 1
-    cdef vector[Options] lists
+    cdef int number
+    cdef Shortlist shortlist
+    cdef OptionCache cache
     cdef vector[word_t] source, target
-    cdef vector[Candidate] best
+    cdef vector[Pairs] offered
     cdef vector[float] values
-    cdef vector[float] ceilings  # [target length, k]: the most that features k and later can add
 
     def __init__(self, PhraseTable table not None, Feature feature not None, int number, int limit):
         """`number` is the table's place among the chart's vocabularies. A limit of 0 keeps all."""
-        self.table, self.feature, self.number, self.limit = table, feature, number, limit
+        self.table, self.feature, self.number, self.shortlist = table, feature, number, Shortlist(limit)
 
     def __dealloc__(self):
-        arena_free(&self.arena)
-        counter_free(&self.cached)
+        cache_free(&self.cache)
 
     cdef int _begin(self, Chart chart) except -1 nogil:
-        cdef size_t n = chart.features.all.size(), length, k
-        if self.version != chart.features.version or self.arena.reserved - self.arena.left > CACHE_BYTES:
-            self.version = chart.features.version
-            arena_free(&self.arena)
-            counter_free(&self.cached)
-            self.lists.clear()
-            self.ceilings.assign((N_CEILINGS + 1) * (n + 1), INFINITY)
-            for length in range(N_CEILINGS):
-                self.ceilings[length * (n + 1) + n] = 0
-                for k in range(n, 0, -1):
-                    self.ceilings[length * (n + 1) + k - 1] = (
-                        self.ceilings[length * (n + 1) + k] + (<Feature>chart.features.all[k - 1]).ceiling(length)
-                    )
+        cdef size_t k
+        if cache_renew(&self.cache, chart.features.version):
+            self.shortlist.take_weights(chart)
         self.source.resize(chart.length)
         for k in range(<size_t>chart.length):
             self.source[k] = self.table.source_words.lookup(chart.source[k])
@@ -87,79 +65,55 @@ cdef class TableLookup:
         return at
 
     cdef int _select(self, Chart chart, const Node* node, Pairs pairs) except -1 nogil:
-        """Leaves the entries within the table limit in `best`, ranked as Moses ranks them."""
-        cdef size_t n = chart.features.all.size(), k
-        cdef float floor = -INFINITY
-        cdef const float* ceilings
         cdef const uint8_t* record
         cdef const uint8_t* head
-        cdef Candidate candidate
+        cdef Pairs at
         cdef Phrase draft
+        cdef float rank
         cdef uint32_t _
+        cdef int k
         memset(&draft, 0, sizeof(Phrase))
-        self.best.clear()
+        clear(self.shortlist)
+        self.offered.clear()
         for _ in range(node.n_pairs):
-            candidate = Candidate(0, pairs)
+            at, rank = pairs, 0
             head = record = next_pair(self.table, &pairs)
-            if self.limit == 0 or node.n_pairs <= <uint32_t>self.limit:
-                self.best.push_back(candidate)
+            if node.n_pairs <= self.shortlist.limit:
+                self.shortlist.best.push_back(Candidate(0, self.offered.size()))
+                self.offered.push_back(at)
                 continue
-            for k in range(<size_t>self.table.n_scores):
-                candidate.rank += self.feature.weights[k] * load_float(candidate.at.scores + 4 * k)
-            ceilings = &self.ceilings[min(take_varint(&head), <size_t>N_CEILINGS) * (n + 1)]
-            if candidate.rank + ceilings[0] <= floor:
-                continue
-            self._read_words(chart, record, &draft)
-            for k in range(n):
-                candidate.rank += (<Feature>chart.features.all[k]).rank_phrase(
-                    chart.words, &draft, floor - candidate.rank - ceilings[k + 1]
-                )
-                if candidate.rank == -INFINITY:
-                    break
-            if candidate.rank > floor:
-                floor = self._admit(candidate)
+            for k in range(self.table.n_scores):
+                rank += self.feature.weights[k] * load_float(at.scores + 4 * k)
+            if not is_hopeless(self.shortlist, rank, take_varint(&head)):
+                self._read_words(chart, record, &draft)
+                if offer(self.shortlist, chart, &draft, Candidate(rank, self.offered.size())):
+                    self.offered.push_back(at)
         return 0
 
-    cdef inline float _admit(self, Candidate candidate) except? -1 nogil:
-        """Returns the rank that the next candidate must beat."""
-        if self.best.size() < <size_t>self.limit:
-            self.best.push_back(candidate)
-        cdef size_t k = self.best.size() - 1
-        while k and self.best[k - 1].rank < candidate.rank:
-            self.best[k] = self.best[k - 1]
-            k -= 1
-        self.best[k] = candidate
-        return self.best.back().rank if self.best.size() == <size_t>self.limit else -INFINITY
-
-    cdef int _options(self, Chart chart, const Node* node, Options* options) except -1 nogil:
-        cdef uint32_t* place
+    cdef int _options(self, Chart chart, const Node* node, int start, Options* options) except -1 nogil:
         cdef const uint8_t* at
         cdef Phrase draft
         cdef Pairs pairs
-        cdef size_t k
+        cdef int k
         options.size = 0
-        if node.n_pairs == 0:
+        if node.n_pairs == 0 or cache_find(&self.cache, mix(0, node.offset), options):
             return 0
-        place = counter_at(&self.cached, mix(0, node.offset))
-        if place[0]:
-            options[0] = self.lists[place[0] - 1]
-        elif first_pair(self.table, node, &pairs):
-            self._select(chart, node, pairs)
-            self.values.assign(chart.features.n_values, 0)
-            options.phrases = <Phrase**>allocate(&self.arena, self.best.size() * sizeof(Phrase*))
-            options.size = self.best.size()
-            for k in range(self.best.size()):
-                pairs = self.best[k].at
-                memcpy(&self.values[self.feature.first_value], pairs.scores, 4 * self.table.n_scores)
-                at = self._read_words(chart, next_pair(self.table, &pairs), &draft)
-                draft.unknown, draft.values = False, self.values.data()
-                draft.reordering = take_row(self.table, node, &at)
-                draft.links = at
-                options.phrases[k] = chart.new_phrase(&self.arena, &draft)
-            sort_options(options[0])
-            self.lists.push_back(options[0])
-            place[0] = self.lists.size()
-        return 0
+        if not first_pair(self.table, node, &pairs):
+            return 0
+        self._select(chart, node, pairs)
+        self.values.assign(chart.features.n_values, 0)
+        options.size = self.shortlist.best.size()
+        options.phrases = <Phrase**>allocate(&self.cache.arena, options.size * sizeof(Phrase*))
+        for k in range(options.size):
+            pairs = self.offered[self.shortlist.best[k].number]
+            memcpy(&self.values[self.feature.first_value], pairs.scores, 4 * self.table.n_scores)
+            at = self._read_words(chart, next_pair(self.table, &pairs), &draft)
+            draft.unknown, draft.values = False, self.values.data()
+            draft.reordering = take_row(self.table, node, &at)
+            draft.links = at
+            options.phrases[k] = chart.new_phrase(&self.cache.arena, &draft, start, start + node.depth)
+        sort_options(options[0])
+        return cache_add(&self.cache, mix(0, node.offset), options[0])
 
 
 cdef bint same_words(Chart chart, const Phrase* a, const Phrase* b) noexcept nogil:
@@ -213,13 +167,15 @@ cdef class DecodingPath(Provider):
     cdef int _add(self, Chart chart, int start, int end) except -1 nogil:
         cdef Options options, others
         cdef size_t k
-        (<TableLookup>self.steps[0])._options(chart, &self.nodes[0], &options)
+        (<TableLookup>self.steps[0])._options(chart, &self.nodes[0], start, &options)
         for k in range(1, self.steps.size()):
-            (<TableLookup>self.steps[k])._options(chart, &self.nodes[k], &others)
-            self._intersect(chart, &options, others, k)
+            (<TableLookup>self.steps[k])._options(chart, &self.nodes[k], start, &others)
+            self._intersect(chart, start, end, &options, others, k)
         return chart.add(start, end, options)
 
-    cdef int _intersect(self, Chart chart, Options* options, Options others, size_t step) except -1 nogil:
+    cdef int _intersect(
+        self, Chart chart, int start, int end, Options* options, Options others, size_t step
+    ) except -1 nogil:
         cdef Options shared = Options(<Phrase**>allocate(&chart.arena, options.size * sizeof(Phrase*)), 0)
         cdef Phrase draft
         cdef size_t k
@@ -232,7 +188,7 @@ cdef class DecodingPath(Provider):
                     for k in range(step + 1):
                         self._copy_scores(k, draft.values if k < step else others.phrases[j].values)
                     draft.values = self.values.data()
-                    shared.phrases[shared.size] = chart.new_phrase(&chart.arena, &draft)
+                    shared.phrases[shared.size] = chart.new_phrase(&chart.arena, &draft, start, end)
                     shared.size += 1
                     break
         sort_options(shared)

@@ -107,6 +107,13 @@ cdef class Reader:
         values = (<char*>self.values.data())[:4 * self.values.size()]
         return contents(&self.text), np.frombuffer(values, np.float32).reshape(self.ends.size(), -1)
 
+    def count_unknown(self, bytes line):
+        """The words that would be copied or dropped for want of an option of their own."""
+        cdef Text source = text_of(line)
+        with nogil:
+            self.chart.fill(source, 0)
+        return self.chart.words.passing.size()
+
     def segments(self):
         """For each translation just made, its phrases: (start, end, number of words, unknown, links)."""
         cdef const Hypothesis* arc

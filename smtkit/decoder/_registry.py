@@ -6,7 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from smtkit.core._errors import suggest
+from smtkit.decoder import _class_features as classes
 from smtkit.decoder._assets import COMPILED_TABLE, REORDERING, TEXT_TABLE, Assets, n_scores, reordering_type
+from smtkit.decoder._chart import Provider
 from smtkit.decoder._features._base import Feature
 from smtkit.decoder._features._language_model import LanguageModelFeature
 from smtkit.decoder._features._penalties import Distortion, Penalty
@@ -14,6 +16,7 @@ from smtkit.decoder._features._reordering import LexicalReordering
 from smtkit.decoder._ini import FeatureLine, Ini, as_boolean, as_integer, as_number
 from smtkit.decoder._sections import Value
 from smtkit.lm._loading import load_language_model
+from smtkit.phrases._table import PhraseTable
 
 LANGUAGE_MODEL = "KENLM"
 _GENERAL_KEYS = ("name", "num-features", "tuneable", "tuneable-components", "verbosity", "filterable")
@@ -28,10 +31,13 @@ class FeatureType:
     keys: tuple[str, ...] = ()
     contextual: bool = False  # Moses lists these first
     tuneable: bool = True
+    in_moses: bool = True
+    # Makes a source of options from the feature and the first table, with that one's feature and limit.
+    provide: Callable[[Feature, PhraseTable, Feature, int], Provider] | None = None
 
 
 def _counts_unknown(line: FeatureLine) -> bool:
-    return as_boolean(line.value("oov-feature", "0"), "oov-feature")
+    return line.switch("oov-feature")
 
 
 def _language_model(line: FeatureLine, assets: Assets) -> Feature:
@@ -80,6 +86,20 @@ FEATURE_TYPES = {
     "WordPenalty": FeatureType(lambda *_: Penalty(per_word=-1)),
     "PhrasePenalty": FeatureType(lambda *_: Penalty(per_phrase=1)),
     "UnknownWordPenalty": FeatureType(lambda *_: Penalty(per_unknown=-100), tuneable=False),
+    "ClassLM": FeatureType(
+        classes.language_model, keys=("path", "membership"), contextual=True, in_moses=False
+    ),
+    "ClassMembership": FeatureType(classes.membership, keys=("path",), in_moses=False),
+    "JointModel": FeatureType(
+        classes.joint_model, classes.n_joint_values, ("path", "counts"), contextual=True, in_moses=False
+    ),
+    "Backoff": FeatureType(
+        classes.backoff,
+        lambda _: 3,
+        ("path", "source-threshold", "target-threshold", "by-class", "by-spelling"),
+        in_moses=False,
+        provide=classes.paraphrases,
+    ),
 }
 
 

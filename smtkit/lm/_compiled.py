@@ -8,7 +8,7 @@ from numpy import ndarray
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._guard import Guard
 from smtkit.core._resources import Resources, offsets_of, weighted_shards
-from smtkit.core._store import Store, write_store
+from smtkit.core._store import Store, StoreWriter, write_store
 from smtkit.lm import _nodes
 from smtkit.lm._ngrams import SHARD, Level, Ngrams, Section, link_sections
 from smtkit.lm._query import Automaton
@@ -75,18 +75,25 @@ def build_automaton(ngrams: Ngrams, resources: Resources) -> Automaton:
     return Automaton(ngrams.vocabulary, Guard(cells), layout.level_starts)
 
 
-def save_automaton(ngrams: Ngrams, path: StrPath, resources: Resources) -> None:
+def write_automaton(ngrams: Ngrams, store: StoreWriter, resources: Resources) -> None:
     layout = _Layout(ngrams.levels, resources)
+    store.info.update(level_starts=layout.level_starts, ngrams=list(map(len, ngrams.levels)))
+    store.add(ngrams.vocabulary.to_arrays(), "words.")
+    store.add_pieces("cells", np.uint32, layout.cells())
+
+
+def read_automaton(store: Store) -> Automaton:
+    vocabulary = Vocabulary.from_arrays(store.arrays("words."))
+    return Automaton(vocabulary, store.guarded("cells"), store.info["level_starts"])
+
+
+def save_automaton(ngrams: Ngrams, path: StrPath, resources: Resources) -> None:
     with write_store(path, _KIND, _VERSION) as store:
-        store.info.update(level_starts=layout.level_starts, ngrams=list(map(len, ngrams.levels)))
-        store.add(ngrams.vocabulary.to_arrays(), "words.")
-        store.add_pieces("cells", np.uint32, layout.cells())
+        write_automaton(ngrams, store, resources)
 
 
 def open_automaton(path: StrPath) -> Automaton:
-    store = Store(path, _KIND, _VERSION)
-    vocabulary = Vocabulary.from_arrays(store.arrays("words."))
-    return Automaton(vocabulary, store.guarded("cells"), store.info["level_starts"])
+    return read_automaton(Store(path, _KIND, _VERSION))
 
 
 def list_ngrams(path: StrPath, resources: Resources) -> Ngrams:

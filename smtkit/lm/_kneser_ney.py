@@ -135,8 +135,13 @@ def _remove_pruned(ngrams: Ngrams, masks: list[ndarray | None]) -> None:
         lower_kept = kept
 
 
-def estimate(corpus: Corpus, order: int, prune: Sequence[int], resources: Resources) -> Ngrams:
-    """The corpus has at least one line, and uses none of SPECIAL_WORDS."""
+def estimate(
+    corpus: Corpus, order: int, prune: Sequence[int], resources: Resources, warn: bool = True
+) -> Ngrams:
+    """The corpus has at least one line, and uses none of SPECIAL_WORDS.
+
+    With `warn`, says so if discounts cannot be estimated. That is usual over classes, none of which is rare.
+    """
     thresholds = pruning_thresholds(order, prune)
     vocabulary = Vocabulary(SPECIAL_WORDS)
     used = np.flatnonzero(corpus.counts())
@@ -169,7 +174,7 @@ def estimate(corpus: Corpus, order: int, prune: Sequence[int], resources: Resour
     levels[0].probability[BEGIN] = 1
     parts = [level.probability[a:b] for level in levels for a, b in shards(len(level), SHARD)]
     resources.run(lambda part: np.minimum(np.log10(part, dtype=np.float64), 0, out=part).size, parts)
-    if fell_back:
+    if fell_back and warn:
         _log.warning(
             "The text is too small or repetitive to estimate discounts for order %s; using 0.5, 1 and 1.5.",
             ", ".join(fell_back),

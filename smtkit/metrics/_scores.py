@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sacrebleu.metrics import BLEU, CHRF, TER
 
@@ -25,6 +26,18 @@ def _bleu(tokenized: bool) -> BLEU:
 
 def corpus_bleu(hypotheses: Sequence[str], references: Sequence[Sequence[str]], tokenized: bool) -> float:
     return _bleu(tokenized).corpus_score(hypotheses, references).score
+
+
+def paired_p_value(
+    baseline: Sequence[str], output: Sequence[str], reference: Sequence[str], tokenized: bool
+) -> float:
+    """Of the difference in BLEU between two outputs, by paired bootstrap resampling (Koehn 2004)."""
+    from sacrebleu.significance import PairedTest
+
+    test = PairedTest([("a", baseline), ("b", output)], {"BLEU": _bleu(tokenized)}, [reference], "bs")
+    results: list[Any] = test()[1]["BLEU"]
+    # sacreBLEU would call two equal outputs significantly different.
+    return 1.0 if results[0].score == results[1].score else float(results[1].p_value)
 
 
 def score(hypotheses: Sequence[str], *references: Sequence[str], tokenized: bool = False) -> Scores:

@@ -3,11 +3,11 @@
 import shutil
 from pathlib import Path
 
-from smtkit.core._errors import StrPath
+from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
 from smtkit.decoder._assets import COMPILED_TABLE, TEXT_TABLE, Assets
 from smtkit.decoder._ini import FeatureLine, Ini, path_in_ini
-from smtkit.decoder._registry import LANGUAGE_MODEL, checked_features
+from smtkit.decoder._registry import FEATURE_TYPES, LANGUAGE_MODEL, checked_features
 from smtkit.lm._arpa import write_arpa
 from smtkit.lm._compiled import save_automaton
 from smtkit.lm._loading import is_mapped, load_ngrams
@@ -22,6 +22,10 @@ def _numbered(name: str, number: int) -> str:
 
 def _language_models(ini: Ini) -> list[tuple[FeatureLine, Path]]:
     return [(line, ini.file_of(line)) for line in ini.features if line.type == LANGUAGE_MODEL]
+
+
+def _our_own(ini: Ini) -> list[FeatureLine]:
+    return [line for line in ini.features if not FEATURE_TYPES[line.type].in_moses]
 
 
 def compile_model(ini: StrPath, output: StrPath, *, threads: int | None = None) -> None:
@@ -51,6 +55,10 @@ def compile_model(ini: StrPath, output: StrPath, *, threads: int | None = None) 
             else:
                 save_automaton(load_ngrams(source, assets.resources), path, assets.resources)
             line.keys["path"] = path.name
+        for number, line in enumerate(_our_own(model)):
+            name = _numbered("feature.bin", number)
+            shutil.copyfile(model.file_of(line), folder / name)
+            line.keys["path"] = name
         model.write(folder / INI, "Compiled by smtkit")
 
 
@@ -59,6 +67,9 @@ def export_model(model: StrPath, output: StrPath, *, threads: int | None = None)
     read_manifest(model, TRAINED)
     ini = Ini.read(Path(model, INI))
     checked_features(ini)
+    if lacking := [line.name for line in _our_own(ini)]:
+        remedy = "Train with --preset baseline, and without class models, for a model that Moses runs."
+        raise InputError(f"Moses cannot run {', '.join(lacking)}", remedy, model)
     language_models = _language_models(ini)
 
     def final(name: str) -> str:
@@ -68,10 +79,9 @@ def export_model(model: StrPath, output: StrPath, *, threads: int | None = None)
         resources = Resources(threads, scratch=folder)
         assets = Assets(ini, resources)
         for number, (line, table) in enumerate(zip(assets.table_lines, assets.tables, strict=True)):
-            names = [
-                _numbered(name, number)
-                for name in ("phrase-table.gz", *map(reordering_file, table.reordering))
-            ]
+            names = ["phrase-table.gz", *map(reordering_file, table.reordering)]
+            # A model over classes can have the name of one over words.
+            names = [_numbered("class-" * (name in names[:k]) + name, number) for k, name in enumerate(names)]
             write_tables(table, [folder / name for name in names], resources)
             line.type = TEXT_TABLE
             line.keys.update(name=line.name, path=final(names[0]))

@@ -57,6 +57,11 @@ class TableDraft:
         return self._n_pairs
 
 
+def bytes_by_first_word(table: PhraseTable) -> ndarray:
+    """Roughly: a word's node follows its subtree, so this is the distance between nodes."""
+    return np.diff(np.maximum.accumulate(np.maximum(np.asarray(table.roots)[:, 0], 0)), prepend=0)
+
+
 def open_table(path: StrPath) -> PhraseTable:
     store = Store(path, _KIND, _VERSION)
     source, target = (Vocabulary.from_arrays(store.arrays(side)) for side in ("source.", "target."))

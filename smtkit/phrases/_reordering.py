@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from smtkit.core._errors import InputError
 
 MODELS = ("wbe", "phrase", "hier")
+PRIOR = 0.5  # added to the count of each orientation
 # The column of each orientation, in the order monotone, swap, discontinuous left, discontinuous right.
 _COLUMNS = {
     "msd": (0, 1, 2, 2),

@@ -15,13 +15,13 @@ from smtkit.phrases._writer cimport Pair, TrieWriter
 
 import numpy as np
 
-from smtkit.phrases._reordering import MODELS
+from smtkit.phrases._reordering import MODELS, PRIOR
 
 cdef enum:
     AHEAD = 8
     N_DISCOUNTS = 10  # the last serves all higher counts
 
-cdef float REORDERING_PRIOR = 0.5
+cdef float REORDERING_PRIOR = PRIOR
 
 cdef struct Distribution:  # one direction of one reordering model
     int shift              # of its orientation in Place.orientations

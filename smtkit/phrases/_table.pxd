@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from smtkit.core._buffer cimport take_varint
 from smtkit.core._guard cimport Guard, intact
-from smtkit.core._native cimport load32, word_t
+from smtkit.core._native cimport load32, load_float, word_t
 from smtkit.text._vocabulary cimport Vocabulary
 
 cdef enum:
@@ -98,3 +98,16 @@ cdef inline const uint8_t* take_row(PhraseTable table, const Node* node, const u
     if number == 0 or not intact(table.guard, offset, 4 * table.row_width):
         return NULL
     return table.guard.data + offset
+
+
+cdef inline void take_counts(const uint8_t* at, double* counts) noexcept nogil:
+    """c(e), c(f) and c(f,e), which follow the links; all are -1 if the pair has none."""
+    cdef uint64_t count
+    cdef int k
+    for k in range(3):
+        count = take_varint(&at)
+        if count == NO_COUNTS:
+            counts[0] = counts[1] = counts[2] = -1
+            return
+        counts[k] = load_float(at) if count == FRACTIONAL else <double>(count >> 1)
+        at += 4 * (count == FRACTIONAL)

@@ -7,6 +7,8 @@ from smtkit.core._guard import Guard
 from smtkit.phrases._reordering import ReorderingType
 from smtkit.text._vocabulary import Vocabulary
 
+LEAST_SCORE: int
+
 class PhraseTable:
     source_words: Vocabulary
     target_words: Vocabulary

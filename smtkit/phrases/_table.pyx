@@ -5,6 +5,8 @@ cimport cython
 from smtkit.core._guard cimport Guard
 from smtkit.text._vocabulary cimport Vocabulary
 
+LEAST_SCORE = LOG_FLOOR
+
 
 @cython.final
 cdef class PhraseTable:

@@ -10,7 +10,7 @@ from numpy import ndarray
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._files import atomic_file, gzip_member
 from smtkit.core._resources import Resources, offsets_of, weighted_shards
-from smtkit.phrases._compiled import TableDraft
+from smtkit.phrases._compiled import TableDraft, bytes_by_first_word
 from smtkit.phrases._lexicon import Lexicon
 from smtkit.phrases._parser import PhraseParser, ReorderingParser
 from smtkit.phrases._printer import Printer
@@ -62,8 +62,7 @@ def write_tables(table: PhraseTable, paths: Sequence[Path], resources: Resources
     """Writes the gzipped phrase table to the first path, and each reordering table to one of the others."""
     ranks = _byte_ranks(table.source_words), _byte_ranks(table.target_words)
     words = np.argsort(ranks[0][1:])
-    # A word's node follows its subtree, so the distance between nodes measures the work.
-    sizes = np.diff(np.maximum.accumulate(np.maximum(np.asarray(table.roots)[:, 0], 0)), prepend=0)
+    sizes = bytes_by_first_word(table)
     parts = [words[a:b] for a, b in weighted_shards(offsets_of(sizes[words]), _BYTES_PER_SHARD)]
     with ExitStack() as stack:
         files = [stack.enter_context(atomic_file(path)) for path in paths]

@@ -8,7 +8,7 @@ import numpy as np
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
 from smtkit.text._cleaning import clean
-from smtkit.text._corpus import Corpus
+from smtkit.text._corpus import Corpus, check_has_words
 from smtkit.text._languages import language_of
 from smtkit.text._preparation import PreparedText, prepare_text
 from smtkit.text._reader import check_parallel, check_readable, read_parallel
@@ -28,6 +28,8 @@ class Files:
     source_lang: str | None = None
     target_lang: str | None = None
     tokenized: bool = False
+    monolingual: tuple[StrPath | None, StrPath | None] = (None, None)
+    classes: tuple[StrPath | None, StrPath | None] = (None, None)
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,20 @@ class DevSet:
 
 @dataclass(frozen=True)
 class Data:
+    files: Files
     texts: tuple[PreparedText, PreparedText]
     source: Corpus  # the pairs to align
     target: Corpus
-    monolingual: Corpus  # for the language model: also the target side of dropped pairs
+    held: np.ndarray  # marks the lines that became the dev set
     dev: DevSet | None
     dropped: dict[str, int]
+
+    def text(self, side: int) -> Corpus:
+        """All that may be learnt from in one language: also dropped pairs, and monolingual text."""
+        corpus = self.texts[side].corpus
+        usable = corpus.lengths > 0
+        usable[: len(self.held)] &= ~self.held
+        return corpus.select(usable)
 
 
 def _read_dev(files: Files) -> list[list[str]] | None:
@@ -58,8 +68,7 @@ def _read_dev(files: Files) -> list[list[str]] | None:
     check_readable(files.source, files.target, files.dev_source, files.dev_target)
     sides = read_parallel(files.dev_source, files.dev_target)
     for path, lines in zip((files.dev_source, files.dev_target), sides, strict=True):
-        if not any(map(str.strip, lines)):
-            raise InputError("every line is empty", "Give a file with one sentence a line.", path)
+        check_has_words(Corpus.from_lines(lines), path)
     return sides
 
 
@@ -76,15 +85,19 @@ def _hold_out(keep: np.ndarray, seed: int) -> np.ndarray:
 
 def load_data(files: Files, max_length: int, hold_out_seed: int | None, resources: Resources) -> Data:
     """Without dev files, a dev set is held out, unless the seed is None."""
-    check_readable(files.source, files.target)
+    check_readable(files.source, files.target, *filter(None, files.monolingual + files.classes))
     sides = [
-        (files.source, language_of(files.source, files.source_lang)),
-        (files.target, language_of(files.target, files.target_lang)),
+        (files.source, language_of(files.source, files.source_lang), files.tokenized, files.monolingual[0]),
+        (files.target, language_of(files.target, files.target_lang), files.tokenized, files.monolingual[1]),
     ]
     given = _read_dev(files)
-    source, target = resources.run(lambda side: prepare_text(*side, files.tokenized), sides, "Reading")
-    check_parallel(files.source, len(source.corpus), files.target, len(target.corpus))
-    keep, dropped = clean(source.corpus, target.corpus, max_length)
+    source, target = resources.run(lambda side: prepare_text(*side), sides, "Reading")
+    check_parallel(files.source, source.n_lines[0], files.target, target.n_lines[0])
+    for text, path in zip((source, target), files.monolingual, strict=True):
+        if path is not None:
+            check_has_words(text.corpus.part(text.n_lines[0], len(text.corpus)), path)
+    parallel = [text.corpus.part(0, text.n_lines[0]) for text in (source, target)]
+    keep, dropped = clean(parallel[0], parallel[1], max_length)
     if not keep.any():
         cause = f"no pair is usable: each has {' or '.join(dropped)}"
         raise InputError(cause, "Give one sentence a line, in both files.", files.source)
@@ -98,17 +111,10 @@ def load_data(files: Files, max_length: int, hold_out_seed: int | None, resource
         ]
         dev = DevSet(prepared[0], prepared[1], given[1], held_out=False)
     elif hold_out_seed is not None and (held := _hold_out(keep, hold_out_seed)).any():
-        prepared = [text.corpus.select(held).lines() for text in (source, target)]
+        prepared = [text.select(held).lines() for text in parallel]
         dev = DevSet(
             prepared[0], prepared[1], list(map(target.preparation.restore, prepared[1])), held_out=True
         )
-    pairs = resources.run(lambda text: text.corpus.select(keep & ~held).by_frequency(), [source, target])
-    monolingual = target.corpus.select(~held & (target.corpus.lengths > 0))
-    return Data(
-        (source, target),
-        pairs[0],
-        pairs[1],
-        monolingual,
-        dev,
-        {reason: len(at) for reason, at in dropped.items()},
-    )
+    pairs = resources.run(lambda text: text.select(keep & ~held).by_frequency(), parallel)
+    n_dropped = {reason: len(at) for reason, at in dropped.items()}
+    return Data(files, (source, target), pairs[0], pairs[1], held, dev, n_dropped)

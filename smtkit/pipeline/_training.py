@@ -1,31 +1,26 @@
 """From parallel text to a tuned model folder: the function behind `smtkit train`."""
 
 import logging
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+import tempfile
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from smtkit.align._aligner import Aligner
-from smtkit.core._errors import InputError, StrPath
+from smtkit.core._errors import StrPath
 from smtkit.core._resources import Resources
-from smtkit.decoder._assets import COMPILED_TABLE
 from smtkit.decoder._decoder import Engine
 from smtkit.decoder._ini import Ini
-from smtkit.decoder._sections import Value
-from smtkit.lm._compiled import save_automaton
-from smtkit.lm._kneser_ney import estimate
 from smtkit.model._manifest import INI, SOURCE_PREPARATION, TARGET_PREPARATION, TRAINED, new_folder
-from smtkit.phrases._extraction import Extraction
 from smtkit.pipeline._data import Data, DevSet, Files, load_data
-from smtkit.pipeline._settings import Settings, choose_settings
+from smtkit.pipeline._presets import Recipe
+from smtkit.pipeline._settings import Settings
+from smtkit.pipeline._steps import Steps, Stopwatch
+from smtkit.pipeline._system import System
 from smtkit.text._corpus import Corpus
 from smtkit.text._vocabulary import ABSENT
-from smtkit.tune._loop import TuningError, tune
+from smtkit.tune._loop import Round, TuningError, dev_bleu, tune
 
-_TABLE, _LANGUAGE_MODEL = "phrase-table.bin", "lm.bin"
+_CSM_WEIGHTS = (0.5, 0.2, 0.8)  # the first serves for tuning, and without a dev set
 _log = logging.getLogger("smtkit")
 
 
@@ -46,37 +41,6 @@ class TrainingSummary:
     seconds: dict[str, float] = field(default_factory=dict)  # by step
 
 
-def _initial_ini(folder: Path, settings: Settings) -> Ini:
-    factors = "input-factor=0 output-factor=0"
-    features = {
-        "UnknownWordPenalty": "UnknownWordPenalty0= 1",
-        "WordPenalty": "WordPenalty0= -1",
-        "PhrasePenalty": "PhrasePenalty0= 0.2",
-        f"{COMPILED_TABLE} name=TranslationModel0 num-features=4 path={_TABLE} {factors}": (
-            "TranslationModel0= 0.2 0.2 0.2 0.2"
-        ),
-    }
-    for k, kind in enumerate(settings.phrases().reordering):
-        keys = f"num-features={kind.n_values} type={kind.name}-{kind.values} {factors} property-index={k}"
-        name = f"LexicalReordering{k}"
-        features[f"LexicalReordering name={name} {keys}"] = f"{name}=" + " 0.3" * kind.n_values
-    features["Distortion"] = "Distortion0= 0.3"
-    features[f"KENLM name=LM0 factor=0 path={_LANGUAGE_MODEL} order={settings.lm_order}"] = "LM0= 0.5"
-    sections: dict[str, list[Any]] = {
-        "input-factors": [0],
-        "mapping": ["0 T 0"],
-        "distortion-limit": [settings.distortion_limit],
-        "max-phrase-length": [settings.max_phrase_length],
-        "search-algorithm": [1],
-        "cube-pruning-pop-limit": [settings.pop_limit],
-        "stack": [settings.pop_limit],
-        "feature": list(features),
-        "weight": list(features.values()),
-    }
-    values = {name: [Value(str(line)) for line in lines] for name, lines in sections.items()}
-    return Ini(folder / INI, values, self_contained=True)
-
-
 def unknown_rate(lines: list[str], engine: Engine) -> float:
     """The percentage of words in prepared text that the first phrase table has never seen."""
     text = Corpus.from_lines(lines)
@@ -84,87 +48,96 @@ def unknown_rate(lines: list[str], engine: Engine) -> float:
     return 100 * int(text.counts()[unknown].sum()) / max(len(text.tokens), 1)
 
 
-class _Training:
-    def __init__(self, folder: Path, settings: Settings, resources: Resources) -> None:
-        self._folder, self._settings, self._resources = folder, settings, resources
-        self.summary = TrainingSummary()
+class Trainer:
+    """Trains systems on one set of files. What they have in common is made once, and kept in `scratch`."""
 
-    @contextmanager
-    def _step(self, name: str) -> Iterator[None]:
-        start = time.perf_counter()
-        yield
-        self.summary.seconds[name] = time.perf_counter() - start
-        _log.info("%s: %.1f s", name.capitalize(), self.summary.seconds[name])
+    def __init__(self, files: Files, scratch: Path, resources: Resources) -> None:
+        self._files, self._scratch, self._resources = files, scratch, resources
+        resources.scratch = scratch
+        self._stopwatch = Stopwatch()
+        self._data: dict[tuple[int, int | None], Data] = {}
+        self._steps: dict[tuple[int, bool], Steps] = {}
 
-    def prepare(self, files: Files) -> Data:
-        settings, summary = self._settings, self.summary
-        with self._step("preparation"):
-            seed = settings.seed if settings.max_rounds else None
-            data = load_data(files, settings.max_sentence_length, seed, self._resources)
-            for text, name in zip(data.texts, (SOURCE_PREPARATION, TARGET_PREPARATION), strict=True):
-                text.preparation.save(self._folder / name)
-        summary.pairs, summary.dropped = len(data.source), data.dropped
-        summary.source_words, summary.target_words = len(data.source.tokens), len(data.target.tokens)
-        return data
+    def _prepare(self, recipe: Recipe) -> tuple[Settings, Steps]:
+        early = recipe.settings()
+        holds_out = early.max_rounds and self._files.dev_source is None
+        key = early.max_sentence_length, early.seed if holds_out else None
+        if key not in self._data:
+            with self._stopwatch.step("preparation"):
+                self._data[key] = load_data(self._files, *key, self._resources)
+        data = self._data[key]
+        settings = recipe.settings(data)
+        variant = id(data), "compounds" in settings.listed("unknown_words")
+        if variant not in self._steps:
+            folder = Path(tempfile.mkdtemp(dir=self._scratch))
+            self._steps[variant] = Steps(data, folder, self._stopwatch, self._resources)
+        return settings, self._steps[variant]
 
-    def language_model(self, data: Data) -> None:
-        with self._step("language model"):
-            ngrams = estimate(
-                data.monolingual, self._settings.lm_order, self._settings.lm_prune, self._resources
-            )
-            save_automaton(ngrams, self._folder / _LANGUAGE_MODEL, self._resources)
-        self.summary.ngrams = sum(map(len, ngrams.levels))
+    def _tune(self, ini: Ini, dev: DevSet, settings: Settings) -> tuple[Engine, Round, list[float]]:
+        engine = Engine(ini, self._resources)
+        try:
+            return engine, *tune(engine, dev.source, [dev.target], settings.tuning(), self._resources)
+        except TuningError as error:
+            if not dev.held_out:
+                raise TuningError(error.cause, error.remedy, self._files.dev_target) from None
+            remedy = "Give more text and check that its lines match, or skip tuning with --max-rounds 0."
+            raise TuningError(error.cause, remedy, self._files.target) from None
 
-    def phrases(self, data: Data) -> None:
-        pairs, resources = (data.source, data.target), self._resources
-        with self._step("alignment"):
-            alignment = Aligner.train(*pairs, resources).align(
-                *pairs, self._settings.heuristic, self._settings.link_threshold, resources
-            )
-        with self._step("phrases"):
-            extraction = Extraction(*pairs, alignment, self._settings.phrases(), resources)
-            self.summary.phrase_pairs = extraction.table().save(self._folder / _TABLE)
-        if self.summary.phrase_pairs == 0:
-            raise InputError(
-                "no phrase pair could be learnt", "Give more text, and check that its lines match."
-            )
+    def _choose_csm_weight(self, system: System, ini: Ini, dev: DevSet, settings: Settings) -> Settings:
+        """Tries each mix with feature weights that are tuned for the first, and leaves the best in place."""
+        self._tune(ini, dev, settings)
+        bleu = {}
+        for weight in _CSM_WEIGHTS:
+            system.replace_table(replace(settings, csm_weight=weight))
+            bleu[weight] = dev_bleu(Engine(ini, self._resources), dev.source, [dev.target], self._resources)
+            _log.info("CSM weight %g: dev BLEU %.2f", weight, bleu[weight])
+        settings = replace(settings, csm_weight=max(bleu, key=bleu.__getitem__))
+        system.replace_table(settings)
+        return settings
 
-    def tune(self, ini: Ini, dev: DevSet, data: Data, files: Files) -> list[float]:
+    def train(
+        self, recipe: Recipe, folder: Path, manifest: dict[str, Any], tuning_run: int = 0
+    ) -> TrainingSummary:
+        """Fills a new model folder. A later `tuning_run` has the same data, and tunes with another seed."""
         from smtkit.metrics._scores import corpus_bleu
 
-        with self._step("tuning"):
-            engine = Engine(ini, self._resources)
-            try:
-                best, curve = tune(engine, dev.source, [dev.target], self._settings.tuning(), self._resources)
-            except TuningError as error:
-                if not dev.held_out:
-                    raise TuningError(error.cause, error.remedy, files.dev_target) from None
-                remedy = "Give more text and check that its lines match, or skip tuning with --max-rounds 0."
-                raise TuningError(error.cause, remedy, files.target) from None
-            output = list(map(data.texts[1].preparation.restore, best.translations))
-            self.summary.dev_bleu = corpus_bleu(output, [dev.reference], files.tokenized)
-        self.summary.dev_pairs, self.summary.dev_unknown = len(dev.source), unknown_rate(dev.source, engine)
-        return curve
-
-
-def train_system(files: Files, model: StrPath, settings: Settings, resources: Resources) -> TrainingSummary:
-    with new_folder(model, TRAINED) as (folder, manifest):
-        resources.scratch = folder
-        training = _Training(folder, settings, resources)
-        data = training.prepare(files)
-        training.language_model(data)
-        training.phrases(data)
-        ini = _initial_ini(folder, settings)
-        curve = training.tune(ini, data.dev, data, files) if data.dev and settings.max_rounds else []
+        self._stopwatch.seconds = {}
+        settings, steps = self._prepare(recipe)
+        data, weight_is_open = steps.data, settings.interpolates and not settings.csm_weight
+        settings = replace(settings, seed=settings.seed + tuning_run)
+        if weight_is_open:
+            settings = replace(settings, csm_weight=_CSM_WEIGHTS[0])
+        for text, name in zip(data.texts, (SOURCE_PREPARATION, TARGET_PREPARATION), strict=True):
+            text.preparation.save(folder / name)
+        system = System(folder, settings, steps)
+        summary = TrainingSummary(
+            len(data.source), data.dropped, len(data.source.tokens), len(data.target.tokens)
+        )
+        summary.phrase_pairs, summary.ngrams = system.table.count or 0, system.language_model.count or 0
+        ini, curve = system.ini(), []
+        if data.dev and settings.max_rounds:
+            with self._stopwatch.step("tuning"):
+                if weight_is_open:
+                    settings = self._choose_csm_weight(system, ini, data.dev, settings)
+                engine, best, curve = self._tune(ini, data.dev, settings)
+                output = list(map(data.texts[1].preparation.restore, best.translations))
+                summary.dev_bleu = corpus_bleu(output, [data.dev.reference], self._files.tokenized)
+            summary.dev_pairs, summary.dev_unknown = len(output), unknown_rate(data.dev.source, engine)
         ini.write(folder / INI, "Trained by smtkit. Paths are relative to this file.")
-        training.summary.size = sum(file.stat().st_size for file in folder.iterdir())
+        summary.size = sum(file.stat().st_size for file in folder.iterdir() if file.is_file())
+        summary.seconds = self._stopwatch.seconds
+        digests = {
+            prefix + side: digest
+            for side, text in zip(("source", "target"), data.texts, strict=True)
+            for prefix, digest in zip(("", "mono-"), text.digests, strict=False)
+        }
         manifest.update(
-            tokenized=files.tokenized,
+            tokenized=self._files.tokenized,
             settings=asdict(settings),
-            sha256={"source": data.texts[0].digest, "target": data.texts[1].digest},
+            sha256=digests,
             tuning_bleu=[round(score, 2) for score in curve],
         )
-    return training.summary
+        return summary
 
 
 def train(
@@ -177,6 +150,10 @@ def train(
     source_lang: str | None = None,
     target_lang: str | None = None,
     tokenized: bool = False,
+    mono_source: StrPath | None = None,
+    mono_target: StrPath | None = None,
+    source_classes: StrPath | None = None,
+    target_classes: StrPath | None = None,
     preset: str = "best",
     threads: int | None = None,
     memory: int | str | None = None,
@@ -186,5 +163,8 @@ def train(
 
     `settings` are the further options of `smtkit train`, such as seed=2 or lm_order=4.
     """
-    files = Files(source, target, dev_source, dev_target, source_lang, target_lang, tokenized)
-    return train_system(files, model, choose_settings(preset, settings), Resources(threads, memory))
+    extras = (mono_source, mono_target), (source_classes, target_classes)
+    files = Files(source, target, dev_source, dev_target, source_lang, target_lang, tokenized, *extras)
+    recipe, resources = Recipe(preset, settings), Resources(threads, memory)
+    with new_folder(model, TRAINED) as (folder, manifest), tempfile.TemporaryDirectory(dir=folder) as scratch:
+        return Trainer(files, Path(scratch), resources).train(recipe, folder, manifest)

@@ -1,6 +1,6 @@
 """A text as integer arrays."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +44,10 @@ class Corpus:
         vocabulary = Vocabulary()
         parts = [vocabulary.encode(block) for block in blocks] or [vocabulary.encode(b"")]
         tokens, lengths = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+        return Corpus._checked(vocabulary, tokens, lengths)
+
+    @staticmethod
+    def _checked(vocabulary: Vocabulary, tokens: ndarray, lengths: ndarray) -> "Corpus":
         if len(tokens) + 2 * len(lengths) > _MAX_TOKENS:
             raise InputError(f"the text has more than {_MAX_TOKENS:,} words", "Use a part of it.")
         return Corpus(vocabulary, tokens, offsets_of(lengths))
@@ -55,6 +59,15 @@ class Corpus:
     @staticmethod
     def read(path: StrPath, resources: Resources) -> "Corpus":
         return Corpus.from_blocks(block for _, block in resources.read_ahead(read_blocks(path)))
+
+    @staticmethod
+    def joined(texts: Sequence["Corpus"]) -> "Corpus":
+        """One text after another. The first one's words keep their ids."""
+        if len(texts) == 1:
+            return texts[0]
+        vocabulary = Vocabulary()
+        tokens = [map_ids(vocabulary.ids_of(text.vocabulary, grow=True), text.tokens) for text in texts]
+        return Corpus._checked(vocabulary, np.concatenate(tokens), np.concatenate([t.lengths for t in texts]))
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -75,6 +88,11 @@ class Corpus:
         """The number of the first line that holds the word."""
         return int(np.searchsorted(self.offsets, np.argmax(self.tokens == word), side="right"))
 
+    def part(self, start: int, end: int) -> "Corpus":
+        """A range of the sentences, without a copy."""
+        offsets = self.offsets[start : end + 1]
+        return Corpus(self.vocabulary, self.tokens[offsets[0] : offsets[-1]], offsets - offsets[0])
+
     def select(self, keep: ndarray) -> "Corpus":
         """The sentences that the mask keeps."""
         lengths = self.lengths
@@ -92,6 +110,10 @@ class Corpus:
         merged = len(vocabulary) < len(self.vocabulary)
         return Corpus(vocabulary, map_ids(ids, self.tokens) if merged else self.tokens, self.offsets)
 
+    def recoded(self, vocabulary: Vocabulary) -> "Corpus":
+        """With the ids of a vocabulary that holds every word in use."""
+        return Corpus(vocabulary, map_ids(vocabulary.ids_of(self.vocabulary), self.tokens), self.offsets)
+
     def by_frequency(self) -> "Corpus":
         """Drops unused words and gives frequent ones small ids, which keeps hot data together."""
         counts = self.counts()
@@ -101,12 +123,15 @@ class Corpus:
         return Corpus(self.vocabulary.select(order), map_ids(ids, self.tokens), self.offsets)
 
 
+def check_has_words(text: Corpus, path: StrPath) -> Corpus:
+    if len(text.tokens) == 0:
+        raise InputError("the text is empty", "Give a file with one sentence a line.", path)
+    return text
+
+
 def read_bitext(source: StrPath, target: StrPath, resources: Resources) -> tuple[Corpus, Corpus]:
     """Two tokenised files that match line by line."""
     check_readable(source, target)
     first, second = resources.run(lambda path: Corpus.read(path, resources).by_frequency(), [source, target])
     check_parallel(source, len(first), target, len(second))
-    for path, side in ((source, first), (target, second)):
-        if len(side.tokens) == 0:
-            raise InputError("every line is empty", "Give a file with one sentence a line.", path)
-    return first, second
+    return check_has_words(first, source), check_has_words(second, target)

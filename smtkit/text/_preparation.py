@@ -82,25 +82,31 @@ class _RawPreparation(Preparation):
 @dataclass(frozen=True)
 class PreparedText:
     preparation: Preparation
-    corpus: Corpus
-    digest: str  # SHA-256 of the text as read
+    corpus: Corpus  # the files, one after another
+    n_lines: list[int]  # of each
+    digests: list[str]  # SHA-256 of each as read
 
 
-def prepare_text(path: StrPath, language: str, tokenized: bool) -> PreparedText:
-    """Reads a training text, learns its preparation and applies it."""
-    digest = hashlib.sha256()
+def prepare_text(path: StrPath, language: str, tokenized: bool, more: StrPath | None = None) -> PreparedText:
+    """Reads a training text and any more of its language, learns their preparation and applies it."""
+    n_lines: list[int] = []
+    digests: list[str] = []
     sample: list[str] = []
 
     def blocks() -> Iterator[bytes]:
-        for first_line, block in read_blocks(path):
-            digest.update(block)
-            if first_line <= _SPACING_LINES and not tokenized:
-                sample.extend(block.decode().split("\n")[:-1])
-            yield block
+        for each in [path] if more is None else [path, more]:
+            digest, count = hashlib.sha256(), 0
+            for _, block in read_blocks(each):
+                digest.update(block)
+                count += block.count(b"\n")
+                if len(sample) < _SPACING_LINES and not tokenized:
+                    sample.extend(block.decode().split("\n")[:-1])
+                yield block
+            n_lines.append(count)
+            digests.append(digest.hexdigest())
 
     if tokenized:
-        corpus = Corpus.from_blocks(blocks())
-        return PreparedText(Preparation(), corpus.respell(escape), digest.hexdigest())
+        return PreparedText(Preparation(), Corpus.from_blocks(blocks()).respell(escape), n_lines, digests)
     prefixes = nonbreaking_prefixes(language)
     tokenizer = Tokenizer(language, *prefixes)
     truecaser, corpus = Truecaser.learn(Corpus.from_blocks(map(tokenizer.tokenize, blocks())))
@@ -108,4 +114,4 @@ def prepare_text(path: StrPath, language: str, tokenized: bool) -> PreparedText:
     tokens = tokenizer.tokenize("".join(line + "\n" for line in sample).encode()).decode()
     spacing = learn_spacing(sample, tokens.split("\n")[:-1])
     preparation = _RawPreparation(language, prefixes, truecaser, spacing)
-    return PreparedText(preparation, corpus.respell(escape), digest.hexdigest())
+    return PreparedText(preparation, corpus.respell(escape), n_lines, digests)

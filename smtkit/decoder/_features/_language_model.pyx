@@ -1,8 +1,4 @@
-"""The n-gram language model as a feature.
-
-A phrase is scored alone once. In context, its words are scored only until the model's state is the
-one it had alone; from there on nothing can differ.
-"""
+"""The n-gram language model as a feature."""
 
 cimport cython
 from libc.math cimport INFINITY
@@ -11,18 +7,12 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy, memset
 
 from smtkit.core._arena cimport Arena, allocate
-from smtkit.core._native cimport NONE, prefetch, word_t
+from smtkit.core._native cimport NONE, word_t
 from smtkit.decoder._features._base cimport Feature, data_of, state_of
+from smtkit.decoder._features._tokens cimport LN_10, Token, join_tokens
 from smtkit.decoder._hypothesis cimport Phrase, Step, is_last
 from smtkit.decoder._words cimport TargetWords
 from smtkit.lm._query cimport MAX_STATE, UNKNOWN, Automaton, LanguageModel, step as automaton_step
-
-cdef float LN_10 = 2.302585092994046
-
-cdef struct Token:  # a word of a phrase, scored alone
-    word_t word
-    float rest  # log10 p of the words after it
-    uint32_t state[1]  # state_size cells
 
 
 @cython.final
@@ -110,19 +100,9 @@ cdef class LanguageModelFeature(Feature):
     cdef void start_state(self, uint32_t* state) noexcept nogil:
         self._advance(state, self.model.begin_word)
 
-    cdef inline float _join_automaton(self, const Step* step, uint32_t* after) noexcept nogil:
-        cdef const Token* tokens = self._token(step.phrase, 0)
-        cdef uint32_t state = state_of(self, step.previous)[0], n = step.phrase.n_words, k
-        cdef float score = 0
-        for k in range(n):
-            score += automaton_step(self.automaton, &state, tokens[k].word)
-            if state == tokens[k].state[0]:
-                score += tokens[k].rest
-                state = tokens[n - 1].state[0]
-                break
-        after[0] = state
-        prefetch(self.automaton.cells + state)
-        return score
+    cdef inline float _join_automaton(self, const Step* step, uint32_t* state) noexcept nogil:
+        state[0] = state_of(self, step.previous)[0]
+        return join_tokens(self.automaton, self._token(step.phrase, 0), step.phrase.n_words, state)
 
     cdef float _join(self, const Step* step, uint32_t* state) noexcept nogil:
         cdef const Token* token

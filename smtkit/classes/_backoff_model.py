@@ -1,0 +1,90 @@
+"""What back-off paraphrasing knows of each word: its class, its count, and whether it is a name."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy import ndarray
+
+from smtkit.align._alignment import Alignment
+from smtkit.classes._contexts import count_pairs
+from smtkit.classes._word_classes import WordClasses
+from smtkit.core._errors import StrPath
+from smtkit.core._store import Store, write_store
+from smtkit.text._corpus import Corpus
+from smtkit.text._escape import unescape
+from smtkit.text._vocabulary import ABSENT
+
+_KIND, _VERSION = "back-off model", 1
+_PREFIXES = ("source.", "target.")
+
+
+@dataclass(frozen=True)
+class BackoffSide:
+    classes: WordClasses
+    counts: ndarray  # of each of its words, in the parallel text
+    names: ndarray  # bool: names, numbers and punctuation, which neither back off nor stand in
+    capitals_mark_names: bool  # as in English, and not in German
+
+
+class _Words:
+    def __init__(self, classes: WordClasses, text: Corpus) -> None:
+        self.ids = classes.ids_of(text.vocabulary)
+        self.counts = np.bincount(self.ids, text.counts(), len(classes.words)).astype(np.int64)
+        words = list(map(unescape, classes.words.words()))
+        self.capital = np.array([word[0].isupper() for word in words])
+        self.lower = np.array([word[0].islower() for word in words])
+        self.symbol = np.array([any(map(str.isdigit, w)) or not any(map(str.isalpha, w)) for w in words])
+
+
+def learn_backoff(
+    pairs: tuple[Corpus, Corpus], alignment: Alignment, classes: list[WordClasses]
+) -> list[BackoffSide]:
+    """The classes cover all words of the pairs, and may cover more."""
+    words = [_Words(*side) for side in zip(classes, pairs, strict=True)]
+    places = alignment.places(*pairs)
+    *ends, counts = count_pairs(*(words[s].ids[pairs[s].tokens[places[s]]] for s in (0, 1)))
+    twins = [classes[1 - s].words.ids_of(classes[s].words) for s in (0, 1)]
+
+    def mostly(side: int, marked: ndarray) -> ndarray:
+        votes = np.bincount(ends[side], np.where(marked, counts, -counts), len(words[side].counts))
+        return votes > 0
+
+    capitals = []
+    for side in (0, 1):
+        common_nouns = mostly(side, words[1 - side].lower[ends[1 - side]])
+        capitalised = words[side].capital & (words[side].counts > 0)
+        capitals.append(bool(2 * (capitalised & common_nouns).sum() <= capitalised.sum()))
+    evident = [words[s].symbol | (words[s].capital & capitals[s]) for s in (0, 1)]
+    sides = []
+    for side, own in enumerate(words):
+        partners = ends[1 - side]
+        names = evident[side] | mostly(
+            side, (twins[side][ends[side]] == partners) | evident[1 - side][partners]
+        )
+        # A word of the monolingual text alone is judged by the other language's words, and by its class.
+        seen, labels = own.counts > 0, classes[side].classes
+        name_classes = np.bincount(labels, np.where(names, 1, -1) * seen) > 0
+        names |= ~seen & ((twins[side] != ABSENT) | name_classes[labels])
+        sides.append(BackoffSide(classes[side], own.counts, names, capitals[side]))
+    return sides
+
+
+def save_backoff(sides: list[BackoffSide], path: StrPath) -> None:
+    with write_store(path, _KIND, _VERSION) as store:
+        for side, prefix in zip(sides, _PREFIXES, strict=True):
+            side.classes.write(store, prefix)
+            store.add({"parallel": side.counts, "names": side.names}, prefix)
+            store.info[f"{prefix}capitals"] = side.capitals_mark_names
+
+
+def open_backoff(path: StrPath) -> list[BackoffSide]:
+    store = Store(path, _KIND, _VERSION)
+    return [
+        BackoffSide(
+            WordClasses.read(store, prefix),
+            store.array(f"{prefix}parallel"),
+            store.array(f"{prefix}names"),
+            store.info[f"{prefix}capitals"],
+        )
+        for prefix in _PREFIXES
+    ]

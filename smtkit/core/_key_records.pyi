@@ -1,0 +1,6 @@
+from numpy import ndarray
+
+HEAD_CELLS: int
+
+def make_records(keys: ndarray, counts: ndarray, run: int, n_buckets: int) -> tuple[ndarray, ndarray]: ...
+def sum_records(records: ndarray, run_starts: ndarray, sums: ndarray) -> None: ...
