@@ -12,7 +12,7 @@ from smtkit.core._resources import Resources, offsets_of, weighted_shards
 from smtkit.text._corpus import Corpus
 
 _N_BATCHES = 8  # of a sweep: the words of one choose their moves at once, then move in turn
-_WORK_PER_SHARD = 1 << 21  # cells visited
+_WORK_PER_SHARD = 1 << 19  # cells visited
 _CONVERGED = 5e-5  # a sweep's gain in log-likelihood for each word of the text
 _MOST_SPARE_CLASSES = 100
 _MOST_CLASSES_TO_MERGE = 400  # merging costs the cube, and matters less the more there are

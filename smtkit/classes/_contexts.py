@@ -34,7 +34,8 @@ def count_bigrams(corpus: Corpus, resources: Resources) -> ndarray:
         raise InputError(f"cannot cluster more than {_MAX_TOKENS:,} words", "Use a part of the text.")
 
     def count(shard: Shard) -> ndarray:
-        bounds = np.unique(corpus.offsets[shard[0] : shard[1] + 1])
+        bounds = corpus.offsets[shard[0] : shard[1] + 1]
+        bounds = bounds[np.diff(bounds, prepend=-1) > 0]  # an empty line has no bigram
         text = np.insert(corpus.tokens[bounds[0] : bounds[-1]], bounds - bounds[0], len(corpus.vocabulary))
         return count_pairs(text[:-1], text[1:])
 

@@ -11,6 +11,7 @@ from smtkit.core._resources import Resources
 from smtkit.decoder._decoder import Engine
 from smtkit.decoder._ini import Ini
 from smtkit.model._manifest import INI, SOURCE_PREPARATION, TARGET_PREPARATION, TRAINED, new_folder
+from smtkit.pipeline._compounding import split_compounds
 from smtkit.pipeline._data import Data, DevSet, Files, load_data
 from smtkit.pipeline._presets import Recipe
 from smtkit.pipeline._settings import Settings
@@ -56,7 +57,8 @@ class Trainer:
         resources.scratch = scratch
         self._stopwatch = Stopwatch()
         self._data: dict[tuple[int, int | None], Data] = {}
-        self._steps: dict[tuple[int, bool], Steps] = {}
+        self._split_data: dict[tuple[int, int | None], Data] = {}
+        self._steps: dict[int, Steps] = {}
 
     def _prepare(self, recipe: Recipe) -> tuple[Settings, Steps]:
         early = recipe.settings()
@@ -67,11 +69,15 @@ class Trainer:
                 self._data[key] = load_data(self._files, *key, self._resources)
         data = self._data[key]
         settings = recipe.settings(data)
-        variant = id(data), "compounds" in settings.listed("unknown_words")
-        if variant not in self._steps:
+        if "compounds" in settings.listed("unknown_words"):
+            if key not in self._split_data:
+                with self._stopwatch.step("compounds"):
+                    self._split_data[key] = split_compounds(data, self._resources)
+            data = self._split_data[key]
+        if id(data) not in self._steps:
             folder = Path(tempfile.mkdtemp(dir=self._scratch))
-            self._steps[variant] = Steps(data, folder, self._stopwatch, self._resources)
-        return settings, self._steps[variant]
+            self._steps[id(data)] = Steps(data, folder, self._stopwatch, self._resources)
+        return settings, self._steps[id(data)]
 
     def _tune(self, ini: Ini, dev: DevSet, settings: Settings) -> tuple[Engine, Round, list[float]]:
         engine = Engine(ini, self._resources)

@@ -1,11 +1,13 @@
 """One language's way from a user's text to the model's words, and back."""
 
+import copy
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from smtkit.core._errors import StrPath
-from smtkit.core._store import Store, write_store
+from smtkit.core._store import Store, StoreWriter, write_store
+from smtkit.text._compounds import CompoundSplitter
 from smtkit.text._corpus import Corpus
 from smtkit.text._escape import escape, unescape
 from smtkit.text._languages import nonbreaking_prefixes
@@ -15,7 +17,7 @@ from smtkit.text._tokenizer import Tokenizer
 from smtkit.text._truecase import Truecaser
 from smtkit.text._vocabulary import Vocabulary
 
-_KIND, _VERSION = "text preparation", 1
+_KIND, _VERSION = "text preparation", 2
 _SPACING_LINES = 10_000
 
 
@@ -26,25 +28,43 @@ def _split(text: str) -> list[str]:
 class Preparation:
     """For tokenised text: words are only escaped, so they come back unchanged."""
 
+    _splitter: CompoundSplitter | None = None
+
+    def splitting(self, splitter: CompoundSplitter) -> "Preparation":
+        """The same, but that compounds are split on the way in."""
+        changed = copy.copy(self)
+        changed._splitter = splitter
+        return changed
+
+    def _words(self, line: str) -> str:
+        return line
+
     def prepare(self, line: str) -> str:
-        return escape(line.replace("\n", " "))
+        words = escape(self._words(line.replace("\n", " ")))
+        return words if self._splitter is None else self._splitter.split_line(words)
 
     def restore(self, line: str) -> str:
         return unescape(line.strip(" "))
 
+    def _write(self, store: StoreWriter) -> None:
+        store.info["tokenized"] = True
+
     def save(self, path: StrPath) -> None:
         with write_store(path, _KIND, _VERSION) as store:
-            store.info["tokenized"] = True
+            self._write(store)
+            if self._splitter is not None:
+                store.info["compounds"] = True
+                self._splitter.write(store)
 
     @staticmethod
     def load(path: StrPath) -> "Preparation":
         store = Store(path, _KIND, _VERSION)
-        info = store.info
-        if info["tokenized"]:
-            return Preparation()
-        forms = Vocabulary.from_arrays(store.arrays("forms."))
-        truecaser = Truecaser(forms, store.array("best"), store.array("attested"), info["capital_after"])
-        return _RawPreparation(info["language"], info["prefixes"], truecaser, info["spacing"])
+        info, loaded = store.info, Preparation()
+        if not info["tokenized"]:
+            forms = Vocabulary.from_arrays(store.arrays("forms."))
+            truecaser = Truecaser(forms, store.array("best"), store.array("attested"), info["capital_after"])
+            loaded = _RawPreparation(info["language"], info["prefixes"], truecaser, info["spacing"])
+        return loaded.splitting(CompoundSplitter.read(store)) if info.get("compounds") else loaded
 
 
 class _RawPreparation(Preparation):
@@ -59,24 +79,23 @@ class _RawPreparation(Preparation):
         self._truecaser, self._spacing = truecaser, spacing
         self._tokenizer = Tokenizer(language, *prefixes)
 
-    def prepare(self, line: str) -> str:
-        tokens = self._tokenizer.tokenize(line.replace("\n", " ").encode("utf-8", "replace")).decode()
-        return escape(" ".join(self._truecaser.truecase(_split(tokens[:-1]))))
+    def _words(self, line: str) -> str:
+        tokens = self._tokenizer.tokenize(line.encode("utf-8", "replace")).decode()
+        return " ".join(self._truecaser.truecase(_split(tokens[:-1])))
 
     def restore(self, line: str) -> str:
         return detokenize(self._truecaser.recase(_split(unescape(line))), self._spacing)
 
-    def save(self, path: StrPath) -> None:
-        with write_store(path, _KIND, _VERSION) as store:
-            store.info.update(
-                tokenized=False,
-                language=self._language,
-                prefixes=self._prefixes,
-                capital_after=self._truecaser.capital_after,
-                spacing=self._spacing,
-            )
-            store.add(self._truecaser.forms.to_arrays(), "forms.")
-            store.add({"best": self._truecaser.best, "attested": self._truecaser.attested})
+    def _write(self, store: StoreWriter) -> None:
+        store.info.update(
+            tokenized=False,
+            language=self._language,
+            prefixes=self._prefixes,
+            capital_after=self._truecaser.capital_after,
+            spacing=self._spacing,
+        )
+        store.add(self._truecaser.forms.to_arrays(), "forms.")
+        store.add({"best": self._truecaser.best, "attested": self._truecaser.attested})
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,54 @@
+"""Splitting the source language's compounds, if the parallel text shows that it has them."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from smtkit.align._aligner import Aligner
+from smtkit.classes._contexts import count_pairs
+from smtkit.core._resources import Resources
+from smtkit.pipeline._data import Data
+from smtkit.text._compounds import CompoundSplitter
+from smtkit.text._corpus import Corpus
+
+_SAMPLE_WORDS = 60_000
+_LEAST_CONFIRMED = 10
+_LEAST_SHARE = 0.15
+_log = logging.getLogger("smtkit")
+
+
+def _confirmed(
+    splitter: CompoundSplitter, source: Corpus, target: Corpus, resources: Resources
+) -> list[bool]:
+    """For each split in a sample: does the translation have a usual partner of each part?"""
+    sampled = np.arange(len(source)) % (1 + len(source.tokens) // _SAMPLE_WORDS) == 0
+    pairs = source.select(sampled).by_frequency(), target.select(sampled).by_frequency()
+    links = Aligner.train(*pairs, resources).align(*pairs, "intersect", 0.5, resources)
+    counted = count_pairs(*(side.tokens[at] for side, at in zip(pairs, links.places(*pairs), strict=True)))
+    usual = counted[2] * 5 >= np.bincount(counted[0], counted[2])[counted[0]]
+    partners: dict[str, set[str]] = {}
+    for f, e in counted[:2, usual].T.tolist():
+        partners.setdefault(pairs[0].vocabulary[f], set()).add(pairs[1].vocabulary[e])
+    return [
+        all(not partners[part].isdisjoint(translation.split(" ")) for part in parts)
+        for line, translation in zip(pairs[0].lines(), pairs[1].lines(), strict=True)
+        for parts in map(splitter.split, line.split(" "))
+        if len(parts) > 1 and partners.keys() >= {*parts}
+    ]
+
+
+def split_compounds(data: Data, resources: Resources) -> Data:
+    splitter = CompoundSplitter.learn(data.source, data.target.vocabulary)
+    confirmed = _confirmed(splitter, data.source, data.target, resources)
+    splits = sum(confirmed) >= max(_LEAST_CONFIRMED, _LEAST_SHARE * len(confirmed))
+    message = "The translations bear out %d of %d sampled splits, so compounds are %s."
+    _log.info(message, sum(confirmed), len(confirmed), "split" if splits else "left whole")
+    if not splits:
+        return data
+    text = data.texts[0]
+    text = replace(text, preparation=text.preparation.splitting(splitter), corpus=splitter.apply(text.corpus))
+    dev = data.dev and replace(data.dev, source=list(map(splitter.split_line, data.dev.source)))
+    return replace(
+        data, texts=(text, data.texts[1]), source=splitter.apply(data.source).by_frequency(), dev=dev
+    )

@@ -1,0 +1,83 @@
+"""Splitting rare compounds into commoner words, by the geometric mean of counts (Koehn and Knight 2003)."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy import ndarray
+
+from smtkit.core._store import Store, StoreWriter
+from smtkit.text._corpus import Corpus
+from smtkit.text._vocabulary import ABSENT, Vocabulary
+
+_MOST_SEEN = 5  # a commoner word stays whole
+_SHORTEST_PART, _LONGEST_WORD, _MOST_PARTS = 3, 48, 3
+_JOINTS = ("-", "s", "es", "n", "en", "e")  # what may stand between two parts, in the Germanic languages
+_DROPPED_ENDINGS = ("e", "en")
+_CACHED_WORDS = 1 << 16
+
+
+class CompoundSplitter:
+    def __init__(self, words: Vocabulary, counts: ndarray, names: ndarray) -> None:
+        """`names` marks the words that the other language has too."""
+        self._words, self._counts, self._names = words, counts, names
+        self.split = lru_cache(_CACHED_WORDS)(self._split)
+
+    @staticmethod
+    def learn(text: Corpus, other: Vocabulary) -> "CompoundSplitter":
+        return CompoundSplitter(text.vocabulary, text.counts(), other.ids_of(text.vocabulary) != ABSENT)
+
+    def _commonest(self, forms: list[str]) -> tuple[int, str]:
+        """Of the forms as they stand and with either case, with its count."""
+        cased = (each for form in forms for each in (form, form[0].swapcase() + form[1:]))
+        found = [
+            (int(self._counts[at]), form) for form in cased if (at := self._words.find(form)) is not None
+        ]
+        return max(found, default=(0, ""))
+
+    def _ways(self, word: str, most_parts: int) -> list[list[tuple[int, str]]]:
+        ways = [[whole]] if (whole := self._commonest([word]))[0] else []
+        for cut in range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1) if most_parts > 1 else ():
+            if (last := self._commonest([word[cut:]]))[0]:
+                first = word[:cut]
+                stems = [first[: -len(joint)] for joint in _JOINTS if first.endswith(joint)]
+                forms = [first, *(stem for stem in stems if len(stem) >= _SHORTEST_PART)]
+                if (modifier := self._commonest(forms + [first + end for end in _DROPPED_ENDINGS]))[0]:
+                    ways.append([modifier, last])
+                elif most_parts > 2:
+                    ways += [[*way, last] for form in forms for way in self._ways(form, most_parts - 1)]
+        return ways
+
+    def _split(self, word: str) -> tuple[str, ...]:
+        at = self._words.find(word)
+        count = 0 if at is None else int(self._counts[at])
+        if count > _MOST_SEEN or (at is not None and self._names[at]):
+            return (word,)
+        if not 2 * _SHORTEST_PART <= len(word) <= _LONGEST_WORD or not word.replace("-", "").isalpha():
+            return (word,)
+
+        def mean(way: list[tuple[int, str]]) -> float:
+            return math.prod(n for n, _ in way) ** (1 / len(way)) / max(len(way) - 1, 1)
+
+        best = max([[(count, word)], *self._ways(word, _MOST_PARTS)], key=mean)
+        # A rare part may be a compound itself, which training never sees whole.
+        return tuple(each for _, part in best for each in self.split(part)) if len(best) > 1 else (word,)
+
+    def split_line(self, line: str) -> str:
+        return " ".join(part for word in line.split(" ") for part in self.split(word))
+
+    def apply(self, text: Corpus) -> Corpus:
+        parts = Corpus.from_lines(" ".join(self._split(word)) for word in text.vocabulary.words())
+        lengths = parts.lengths[text.tokens]
+        ends = np.append(0, np.cumsum(lengths))
+        places = np.repeat(parts.offsets[text.tokens] - ends[:-1], lengths) + np.arange(ends[-1])
+        return Corpus(parts.vocabulary, parts.tokens[places], ends[text.offsets])
+
+    def write(self, store: StoreWriter) -> None:
+        store.add(self._words.to_arrays(), "compounds.words.")
+        store.add({"counts": self._counts, "names": self._names}, "compounds.")
+
+    @staticmethod
+    def read(store: Store) -> "CompoundSplitter":
+        words = Vocabulary.from_arrays(store.arrays("compounds.words."))
+        return CompoundSplitter(words, store.array("compounds.counts"), store.array("compounds.names"))
