@@ -48,7 +48,7 @@ def _merge(contexts: Contexts, classes: ndarray, n_classes: int) -> ndarray:
     contexts = contexts.grouped(np.append(classes, len(used)))
     while (n := len(contexts)) > n_classes:
         best, gains = Exchange(contexts, np.arange(n + 1, dtype=np.int32), n).propose(np.arange(n))
-        merged, taken = np.arange(n + 1), set()
+        merged, taken = np.arange(n + 1), set[int]()
         for unit in np.argsort(-gains, kind="stable")[: 2 * n // _MERGED_SHARE + 1].tolist():
             if not {unit, best[unit]} & taken and len(taken) < 2 * (n - n_classes):
                 taken |= {unit, best[unit]}

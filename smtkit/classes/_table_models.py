@@ -111,7 +111,7 @@ class ClassLexicon(TableModel):
 
 
 class ClassReordering(TableModel):
-    """Turns the table's last reordering model, which is CLASS_REORDERING over words, into one over classes."""
+    """Turns the table's last reordering model, CLASS_REORDERING over words, into one over classes."""
 
     width = CLASS_REORDERING.width
 

@@ -14,7 +14,7 @@ from smtkit.core._resources import Resources, offsets_of
 def keyed_sums(
     emit: Callable[[int], tuple[ndarray, ndarray]], n_runs: int, width: int, resources: Resources
 ) -> list[ndarray]:
-    """emit(run) gives keys, and `width` counts for each. Returns for each run its keys' totals over all runs."""
+    """emit(run) gives keys, and `width` counts for each. Returns, by run, the keys' totals over all."""
     n_buckets, cells, sizes = min(2 * n_runs, 1024), HEAD_CELLS + width, []
     record = np.dtype((np.void, 4 * cells))
 

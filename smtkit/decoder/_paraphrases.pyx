@@ -23,6 +23,7 @@ from smtkit.decoder._substitutes cimport BACKOFFS, DISTANCE, MEMBERSHIP, Backoff
 from smtkit.phrases._table cimport (
     LOG_FLOOR, Node, Pairs, PhraseTable, first_pair, follow, next_pair, open_root, take_counts, take_row,
 )
+from smtkit.text._fields cimport Text
 
 cdef enum:
     SOURCE, TARGET
@@ -34,6 +35,7 @@ cdef float SHARPNESS = 2  # how quickly a substitute's weight falls with its dis
 
 cdef struct Position:  # of the sentence
     word_t word
+    uint64_t key  # of its spelling
     float membership
     vector[Substitute] substitutes
 
@@ -89,16 +91,18 @@ cdef class Paraphrases(Provider):
 
     cdef int collect(self, Chart chart) except -1 nogil:
         cdef Position* position
+        cdef Text text
         cdef int start
         if cache_renew(&self.cache, chart.features.version):
             self.shortlist.take_weights(chart)
         self.positions.resize(max(self.positions.size(), <size_t>chart.length))
         self.paths.resize(max(self.paths.size(), <size_t>chart.longest_phrase))
         for start in range(chart.length):
-            position = &self.positions[start]
-            position.word = self.table.source_words.lookup(chart.source[start])
+            position, text = &self.positions[start], chart.source[start]
+            position.word = self.table.source_words.lookup(text)
+            position.key = hash_bytes(text.start, text.end - text.start)
             position.membership = self.backoff.substitutes(
-                chart.source[start], options_at(chart, start, start + 1).size == 0, position.substitutes
+                text, options_at(chart, start, start + 1).size == 0, position.substitutes
             )
         for start in range(chart.length):
             self._collect_from(chart, start)
@@ -134,7 +138,7 @@ cdef class Paraphrases(Provider):
             exact = exact and self._extend(&node, position.word, end == start + 1)
             if not exact and n_paths == 0:
                 break
-            key = mix(key, hash_bytes(chart.source[end - 1].start, chart.source[end - 1].end - chart.source[end - 1].start))
+            key = mix(key, position.key)
             if n_paths or self.backoff.target.any_rare:
                 if not cache_find(&self.cache, key, &options):
                     self._paraphrase(chart, start, end, &node if exact else NULL, &options)
@@ -189,7 +193,9 @@ cdef class Paraphrases(Provider):
     cdef inline uint64_t _words_key(self) noexcept nogil:
         return hash_bytes(<const char*>self.words.data(), 4 * self.words.size())
 
-    cdef ClassPair* _add(self, uint64_t key, const Entry* entry, int side, float share, float distance) except NULL nogil:
+    cdef ClassPair* _add(
+        self, uint64_t key, const Entry* entry, int side, float share, float distance
+    ) except NULL nogil:
         """The members' chances add up where their side is predicted. Where it is given, their counts weigh them."""
         cdef uint32_t* place = counter_at(&self.places, key)
         cdef float weight = share * max(entry.counts[1 - side], 1), strength = share * max(entry.counts[2], 1)
@@ -214,7 +220,7 @@ cdef class Paraphrases(Provider):
             pair.scores[k] = max(logf(pair.scores[k] / (1 if k // 2 == side else total)), <float>LOG_FLOOR)
 
     cdef int _sum_source_side(self, const vector[Path]& paths) except -1 nogil:
-        cdef size_t first = self.pairs.size(), i, k
+        cdef size_t first = self.pairs.size(), i, k, _
         cdef float least = INFINITY, total = 0, share
         cdef Entry entry
         cdef Pairs pairs
@@ -224,7 +230,7 @@ cdef class Paraphrases(Provider):
         for i in range(paths.size()):
             if first_pair(self.table, &paths[i].node, &pairs):
                 share = expf(SHARPNESS * (least - paths[i].distance))
-                for k in range(paths[i].node.n_pairs):
+                for _ in range(paths[i].node.n_pairs):
                     self._next_entry(&paths[i].node, &pairs, &entry)
                     self._add(self._words_key(), &entry, SOURCE, share, paths[i].distance)
                 total += share * max(entry.counts[1], 1)
@@ -233,7 +239,7 @@ cdef class Paraphrases(Provider):
         return 0
 
     cdef int _sum_target_side(self, const Node* node) except -1 nogil:
-        cdef size_t first = self.pairs.size(), i, k
+        cdef size_t first = self.pairs.size(), i, k, _
         cdef word_t word, known
         cdef ClassPair* pair
         cdef Entry entry
@@ -241,7 +247,7 @@ cdef class Paraphrases(Provider):
         if not first_pair(self.table, node, &pairs):
             return 0
         counter_free(&self.places)
-        for k in range(node.n_pairs):
+        for _ in range(node.n_pairs):
             self._next_entry(node, &pairs, &entry)
             for i in range(self.words.size()):
                 word, known = self.words[i], self.backoff.target.ids[self.words[i]]

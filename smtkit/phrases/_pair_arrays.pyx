@@ -66,10 +66,10 @@ cdef class _Lister:
     cdef int visit(self, const Node* node, word_t word) except -1 nogil:
         cdef Pairs pairs
         cdef Node child
-        cdef size_t k
+        cdef size_t k, _
         self.path.push_back(word)
         if first_pair(self.table, node, &pairs):
-            for k in range(node.n_pairs):
+            for _ in range(node.n_pairs):
                 self._add(node, &pairs)
         for k in range(node.n_children):
             child = node[0]

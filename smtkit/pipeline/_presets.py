@@ -8,10 +8,29 @@ from smtkit.pipeline._data import Data
 from smtkit.pipeline._settings import Settings
 
 PRESETS = ("baseline", "best")
+# With less, or with nothing to tune on, further features could not be weighed.
+_LEAST_PAIRS, _LEAST_DEV_PAIRS = 1000, 50
+_WORDS_PER_CLASS = 10
 
 
 def _best(data: Data) -> dict[str, Any]:
-    return {}
+    """What gained on dev data (docs/classes.md), scaled to the corpus."""
+    if len(data.source) < _LEAST_PAIRS or data.dev is None or len(data.dev.source) < _LEAST_DEV_PAIRS:
+        return {}
+    most_classes = max(min(len(data.source.vocabulary), len(data.target.vocabulary)) // _WORDS_PER_CLASS, 1)
+    return {
+        "smoothing": "kneser-ney",
+        "reordering": "hier-mslr-bidirectional-fe",
+        "distortion_limit": 9,
+        "pop_limit": 70,
+        "optimizer": "mira",
+        "classes": min(100, most_classes),
+        "class_lm": tuple(sorted({min(50, most_classes), min(500, most_classes)})),
+        "membership": "lm",
+        "joint": "words,classes",
+        "backoff_classes": min(100, most_classes),
+        "unknown_words": "spelling,compounds" + ",classes" * (data.files.monolingual[0] is not None),
+    }
 
 
 @dataclass(frozen=True)
@@ -31,5 +50,7 @@ class Recipe:
     def settings(self, data: Data | None = None) -> Settings:
         """Those that shape the data are the same with it and without."""
         preset = _best(data) if self.preset == "best" and data else {}
-        given = {name: value for name, value in self.chosen.items() if value is not None}
-        return Settings(**preset | {k: tuple(v) if isinstance(v, list) else v for k, v in given.items()})
+        for name, value in self.chosen.items():
+            if value is not None:
+                preset[name] = tuple(value) if isinstance(value, list) else value
+        return Settings(**preset)

@@ -101,7 +101,7 @@ class Steps:
                     _log.warning(message, ("source", "target")[side], n_classes)
             return WordClasses(text.vocabulary, found.astype(np.uint32), text.counts())
 
-        return self._once("classes", ("classes", side, given or n_classes), make)
+        return self._once("classes", ("classes", side, given is None and n_classes), make)
 
     @staticmethod
     def _classes_key(settings: Settings, n_classes: int) -> Hashable:

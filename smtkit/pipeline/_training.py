@@ -120,7 +120,7 @@ class Trainer:
             len(data.source), data.dropped, len(data.source.tokens), len(data.target.tokens)
         )
         summary.phrase_pairs, summary.ngrams = system.table.count or 0, system.language_model.count or 0
-        ini, curve = system.ini(), []
+        ini, curve = system.ini(), list[float]()
         if data.dev and settings.max_rounds:
             with self._stopwatch.step("tuning"):
                 if weight_is_open:

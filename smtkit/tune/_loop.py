@@ -11,9 +11,10 @@ from smtkit.core._errors import InputError, check_choice, check_range
 from smtkit.core._resources import Resources, Shard, shards
 from smtkit.decoder._decoder import MAX_N_BEST, Engine
 from smtkit.metrics._bleu import References, bleu
-from smtkit.tune._mert import mert, normalized
+from smtkit.tune._mert import mert
 from smtkit.tune._mira import mira
 from smtkit.tune._pool import Pool
+from smtkit.tune._weights import normalized
 
 OPTIMIZERS = ("mert", "mira")
 _PATIENCE = 3  # rounds without a gain of _MIN_GAIN

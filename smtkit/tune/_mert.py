@@ -6,16 +6,11 @@ from numpy import ndarray
 from smtkit.core._resources import Resources
 from smtkit.tune._line_search import LineSearch
 from smtkit.tune._pool import PoolArrays
+from smtkit.tune._weights import normalized, within_trust
 
 _MIN_GAIN = 2e-4  # in BLEU from 0 to 1, for a sweep over all directions
 _MAX_SWEEPS = 8
 _RESTART_NOISE = 1.0
-# The longest move of a round. Far from the weights that made it, a pool hides how bad the output gets.
-_TRUST = 0.5
-
-
-def normalized(weights: ndarray) -> ndarray:
-    return weights / (np.abs(weights).sum() or 1)
 
 
 def _climb(
@@ -49,4 +44,4 @@ def mert(
         return _climb(pool, normalized(weights + noise), free, random)
 
     best = max(resources.run(attempt, range(restarts + 1)), key=lambda result: result[0])[1]
-    return normalized(weights + (best - weights) * _TRUST / max(np.abs(best - weights).sum(), _TRUST))
+    return within_trust(weights, best)

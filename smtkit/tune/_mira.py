@@ -5,36 +5,33 @@ from numpy import ndarray
 
 from smtkit.core._resources import Resources
 from smtkit.tune._line_search import LineSearch
-from smtkit.tune._mert import normalized
 from smtkit.tune._mira_epochs import run_epoch
 from smtkit.tune._pool import PoolArrays
+from smtkit.tune._weights import normalized, within_trust
 
 _CHAINS = 2  # shuffled differently, and averaged
 _EPOCHS = 15
 _LARGEST_STEP = 0.01
-_RIDGE = 0.1
+_RIDGE = 0.3
+_LEAST_VARIANCE = 0.5  # or a feature that seldom fires would take long steps on little evidence
 _SAMPLE = 50_000
 
 
-def _metric(pool: PoolArrays, free: ndarray) -> ndarray:
-    """The inverse covariance of the free features within a sentence.
-
-    Steps in it do not depend on a feature's unit, and are not slowed by features that nearly repeat others.
-    """
+def _covariance(pool: PoolArrays) -> ndarray:
+    """Of the features within a sentence."""
     candidates = np.arange(0, pool.offsets[-1], 1 + pool.offsets[-1] // _SAMPLE)
     firsts = pool.offsets[np.searchsorted(pool.offsets, candidates, side="right") - 1]
     differences = (pool.features[:, candidates] - pool.features[:, firsts]).astype(np.float64)
-    covariance = np.einsum("ik,jk->ij", differences, differences) / len(candidates)
-    spread = np.diag(covariance)
-    moving = np.ix_(*[free & (spread > 1e-9)] * 2)
-    metric = np.zeros_like(covariance)
-    metric[moving] = np.linalg.inv((covariance + _RIDGE * np.diag(spread + 0.1))[moving])
-    return metric
+    return np.einsum("ik,jk->ij", differences, differences) / len(candidates)
 
 
 def mira(pool: PoolArrays, weights: ndarray, free: ndarray, seed: list[int], resources: Resources) -> ndarray:
     """Weights of L1 norm 1 with a high BLEU on the pool. Those that are not `free` only scale."""
-    metric, n_sentences = _metric(pool, free), len(pool.offsets) - 1
+    covariance, n_sentences = _covariance(pool), len(pool.offsets) - 1
+    variances = np.diag(covariance) + _LEAST_VARIANCE
+    # Steps in this metric do not depend on a feature's unit, nor slow down where features are alike.
+    metric, moving = np.zeros_like(covariance), np.ix_(free, free)
+    metric[moving] = np.linalg.inv((covariance + _RIDGE * np.diag(variances))[moving])
 
     def chain(number: int) -> ndarray:
         random = np.random.default_rng([*seed, number])
@@ -47,4 +44,6 @@ def mira(pool: PoolArrays, weights: ndarray, free: ndarray, seed: list[int], res
 
     search = LineSearch(pool)
     averages = map(normalized, np.sum(resources.run(chain, range(_CHAINS)), axis=0))
-    return max(averages, key=lambda each: search.move_to(each.astype(np.float32)))
+    best = max(averages, key=lambda each: search.move_to(each.astype(np.float32)))
+    units = np.sqrt(variances)
+    return normalized(within_trust(normalized(weights * units), normalized(best * units)) / units)

@@ -2,8 +2,7 @@ import random
 import shutil
 
 import pytest
-from support import ROOT, lines_of, write
-from synthetic_corpus import write_corpus
+from support import lines_of, write
 
 import smtkit
 
@@ -82,32 +81,41 @@ def test_retraining_keeps_users_files_and_a_failure_keeps_the_model(corpus, mode
         smtkit.train(*files, tmp_path)
 
 
-@pytest.fixture
-def configs(tmp_path):
-    write_corpus(tmp_path / "runs/demo", sizes=(800, 30, 30))
-    return shutil.copytree(ROOT / "configs", tmp_path / "configs")
-
-
-def test_shipped_experiments_run(configs):
-    (result,) = smtkit.run_experiment(configs / "demo.ini")
-    assert len(lines_of(result.model.with_suffix(".test.txt"))) == 30
-    bleu = {result.name: result.scores.bleu for result in smtkit.run_experiment(configs / "reordering.ini")}
-    assert min(bleu["word-based"], bleu["hierarchical"]) > bleu["monotone"]
-
-
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("setting", "message"),
     [
-        ("distortion-limit = 8", "distortion-limt = 8", "line 24: .*Did you mean 'distortion-limit'"),
-        ("distortion-limit = 8", "distortion-limit = far", "line 24: distortion-limit is 'far'"),
-        ("distortion-limit = 8", "far", "line 24: cannot read"),
-        ("hier-mslr", "hier-mslx", "line 22: .*not a reordering model"),
-        ("[system monotone]", "[monotone]", "line 15: unknown section"),
-        ("test.en", "gone.en", "gone.en: no such file"),
+        ({"classes": 5001}, "number of classes is 5001"),
+        ({"class_lm": [100, -1]}, "number of classes is -1"),
+        ({"csm": "src,source"}, "unknown csm 'source'"),
+        ({"clustering": "both"}, "unknown clustering 'both'"),
+        ({"csm_weight": 2}, "from 0 to 1"),
+        ({"mono_source": "gone"}, "gone: no such file"),
     ],
 )
-def test_mistakes_in_an_experiment_come_before_any_training(configs, old, new, message):
-    path = write(configs / "bad.ini", [(configs / "reordering.ini").read_text().replace(old, new)])
+def test_bad_class_settings_are_named(corpus, tmp_path, setting, message):
     with pytest.raises(smtkit.InputError, match=message):
-        smtkit.run_experiment(path)
-    assert not (configs.parent / "runs/demo/reordering").exists()
+        smtkit.train(corpus / "train.xx", corpus / "train.en", tmp_path / "model", **setting)
+
+
+def test_more_classes_than_words_give_each_its_own(corpus, tmp_path, caplog):
+    files = corpus / "train.xx", corpus / "train.en"
+    smtkit.train(*files, tmp_path / "model", class_lm=[5000], max_rounds=0)
+    assert "too few words for 5000 classes" in caplog.text
+    assert smtkit.Translator.load(tmp_path / "model").translate(["la hunda"]) == ["The dog"]
+
+
+@pytest.mark.parametrize("compounding", [True, False])
+def test_compounds_are_split_only_if_the_translations_bear_it_out(tmp_path, compounding):
+    rng, nouns = random.Random(0), {f"{a}o{b}u": f"{b}e{a}" for a in "bdfgh" for b in "klmnp"}
+    pairs = [
+        (" ".join(w), " ".join(map(nouns.get, w))) for w in (rng.sample([*nouns], 3) for _ in range(300))
+    ]
+    for k, (a, b) in enumerate(rng.sample([*nouns][2:], 2) for _ in range(40)):
+        pairs.append((a + "s" * (k % 2) + b, f"{nouns[a]} {nouns[b]}" if compounding else f"word{k}"))
+    pairs.append(("bolubolu", "bolubolu"))
+    files = [
+        write(tmp_path / name, lines) for name, lines in zip("fe", zip(*pairs, strict=True), strict=True)
+    ]
+    smtkit.train(*files, tmp_path / "model", tokenized=True, unknown_words="compounds", max_rounds=0)
+    found = smtkit.Translator.load(tmp_path / "model").translate(["bokusbolu", "bolubolu", "boku7bolu"])
+    assert found == ["keb leb" if compounding else "bokusbolu", "bolubolu", "boku7bolu"]

@@ -5,9 +5,11 @@ import pytest
 from support import lines_of, write
 
 import smtkit
+from smtkit.core._resources import Resources
 from smtkit.metrics._bleu import bleu
 from smtkit.text._preparation import Preparation
 from smtkit.tune._line_search import LineSearch
+from smtkit.tune._mira import mira
 from smtkit.tune._pool import Pool
 
 
@@ -56,7 +58,8 @@ def dev(corpus, model, tmp_path):
     ]
 
 
-def test_tuned_ini_decodes_to_the_reported_score_at_any_thread_count(exported, dev, tmp_path):
+@pytest.mark.parametrize("optimizer", ["mert", "mira"])
+def test_tuned_ini_decodes_to_the_reported_score_at_any_thread_count(exported, dev, tmp_path, optimizer):
     text = (exported / "moses.ini").read_text()
     start = write(tmp_path / "start.ini", [text, "WordPenalty0= -2", "LM0= 0.01"])
 
@@ -66,8 +69,10 @@ def test_tuned_ini_decodes_to_the_reported_score_at_any_thread_count(exported, d
             [decoder.decode(x)[0].text for x in lines_of(dev[0])], lines_of(dev[1]), tokenized=True
         ).bleu
 
-    reported = smtkit.tune_weights(start, dev[0], [dev[1], dev[1]], tmp_path / "a/tuned.ini", threads=1)
-    smtkit.tune_weights(start, *dev, tmp_path / "b/tuned.ini", threads=3)
+    reported = smtkit.tune_weights(
+        start, dev[0], [dev[1], dev[1]], tmp_path / "a/tuned.ini", optimizer=optimizer, threads=1
+    )
+    smtkit.tune_weights(start, *dev, tmp_path / "b/tuned.ini", optimizer=optimizer, threads=3)
     assert (tmp_path / "a/tuned.ini").read_text() == (tmp_path / "b/tuned.ini").read_text()
     assert decoded_bleu(tmp_path / "a/tuned.ini") == pytest.approx(reported)
     assert reported > decoded_bleu(start) + 10
@@ -102,3 +107,31 @@ def test_a_list_of_terms_can_be_tuned(model, tmp_path):
     )
     smtkit.tune_weights(model / "moses.ini", *files, tmp_path / "tuned.ini", max_rounds=1)
     assert smtkit.Decoder(tmp_path / "tuned.ini").decode("kato")[0].text == "cat"
+
+
+def test_mira_finds_hidden_weights_whatever_the_features_units():
+    rng, pool = np.random.default_rng(0), Pool(200)
+    units, hidden = 10 ** rng.uniform(0, 2, 40), rng.normal(size=40)
+    for sentence in range(200):
+        features = rng.normal(size=(30, 40))
+        statistics = np.full((30, 9), 20, np.int32)
+        statistics[:, 0:8:2] = np.clip(10 + 0.5 * features @ hidden, 0, 20).round()[:, None]
+        pool.add(sentence, (features * units).astype(np.float32), statistics)
+    arrays, weights, free = pool.arrays(), 1 / units, np.arange(40) > 0
+    weights[0] = 0
+    for number in range(8):
+        weights = mira(arrays, weights, free, [number], Resources(2))
+    assert weights[0] == 0
+    assert bleu_at(arrays, weights) > 0.97 * bleu_at(arrays, hidden / units) > bleu_at(arrays, 1 / units)
+
+
+def test_a_round_of_mira_stays_near_its_start():
+    """Features that nearly repeat each other draw the weights to where the pool knows nothing."""
+    rng, pool = np.random.default_rng(0), Pool(100)
+    for sentence in range(100):
+        shared, own = rng.normal(size=(2, 20)) * [[10], [0.5]]
+        statistics = np.full((20, 9), 20, np.int32)
+        statistics[:, 0:8:2] = np.clip(10 + 6 * own, 0, 20).round()[:, None]
+        pool.add(sentence, np.column_stack([shared + own, shared - own]).astype(np.float32), statistics)
+    first, second = mira(pool.arrays(), np.ones(2), np.ones(2, bool), [0], Resources(1))
+    assert first > second > 0
