@@ -60,7 +60,9 @@ def cluster_words(
     check_range("the seed", seed, 0)
     if (source is None) != (source_output is None) or (source is None and alignment is not None):
         raise InputError("bilingual clustering lacks a file", "Give both --source and --source-output.")
-    if initial not in INITIAL_CLASSES and initial != "-" and not Path(initial).exists():
+    if source_output is not None and Path(source_output).resolve() == Path(output).resolve():
+        raise InputError("both languages' classes would go to this file", "Name two.", output)
+    if initial not in INITIAL_CLASSES and initial != "-" and not os.path.exists(initial):  # noqa: PTH110 (never raises)
         remedy = f"Name a class file, or one of: {', '.join(INITIAL_CLASSES)}."
         raise InputError(f"unknown initial classes '{initial}'", remedy)
     check_readable(*paths, *filter(None, (source, alignment)))

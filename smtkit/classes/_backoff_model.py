@@ -7,15 +7,15 @@ from numpy import ndarray
 
 from smtkit.align._alignment import Alignment
 from smtkit.classes._contexts import count_pairs
-from smtkit.classes._word_classes import WordClasses
+from smtkit.classes._word_classes import SIDE_PREFIXES, WordClasses
 from smtkit.core._errors import StrPath
 from smtkit.core._store import Store, write_store
 from smtkit.text._corpus import Corpus
 from smtkit.text._escape import unescape
 from smtkit.text._vocabulary import ABSENT
 
+_NUMERIC_SHARE = 0.25
 _KIND, _VERSION = "back-off model", 1
-_PREFIXES = ("source.", "target.")
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,12 @@ class _Words:
         words = list(map(unescape, classes.words.words()))
         self.capital = np.array([word[0].isupper() for word in words])
         self.lower = np.array([word[0].islower() for word in words])
-        self.symbol = np.array([any(map(str.isdigit, w)) or not any(map(str.isalpha, w)) for w in words])
+        digits = np.array([any(map(str.isdigit, word)) for word in words])
+        # Numbers that are spelt out keep the same company as those in digits.
+        numeric = np.bincount(classes.classes, digits) >= np.maximum(
+            _NUMERIC_SHARE * np.bincount(classes.classes), 2
+        )
+        self.symbol = digits | numeric[classes.classes] | [not any(map(str.isalpha, word)) for word in words]
 
 
 def learn_backoff(
@@ -71,7 +76,7 @@ def learn_backoff(
 
 def save_backoff(sides: list[BackoffSide], path: StrPath) -> None:
     with write_store(path, _KIND, _VERSION) as store:
-        for side, prefix in zip(sides, _PREFIXES, strict=True):
+        for side, prefix in zip(sides, SIDE_PREFIXES, strict=True):
             side.classes.write(store, prefix)
             store.add({"parallel": side.counts, "names": side.names}, prefix)
             store.info[f"{prefix}capitals"] = side.capitals_mark_names
@@ -86,5 +91,5 @@ def open_backoff(path: StrPath) -> list[BackoffSide]:
             store.array(f"{prefix}names"),
             store.info[f"{prefix}capitals"],
         )
-        for prefix in _PREFIXES
+        for prefix in SIDE_PREFIXES
     ]

@@ -1,7 +1,6 @@
 """Class files as mkcls writes them: a word, a tab and its class on each line."""
 
 import logging
-from collections.abc import Callable
 
 import numpy as np
 from numpy import ndarray
@@ -9,6 +8,7 @@ from numpy import ndarray
 from smtkit.classes._settings import MAX_CLASSES
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._files import atomic_file, check_writable, compressor
+from smtkit.text._escape import escape, unescape
 from smtkit.text._reader import read_blocks
 from smtkit.text._vocabulary import Vocabulary
 
@@ -29,22 +29,26 @@ def _parse(path: StrPath) -> dict[str, str]:
     return labels
 
 
-def read_classes(path: StrPath, words: Vocabulary, respell: Callable[[str], str] = str) -> ndarray:
+def read_classes(path: StrPath, words: Vocabulary, for_training: bool = False) -> ndarray:
     """A class for each word, numbered from 0. Those that the file lacks share a class of their own.
 
-    A word that the file lacks is looked up again after `respell`.
+    For training, the words are escaped whether or not the file's are, and the file's other words join them.
     """
     labels = _parse(path)
-    found = [labels.get(word) or labels.get(respell(word), "") for word in words.words()]
+    if for_training:
+        labels = {escape(unescape(word)): label for word, label in labels.items()}
+    found = [labels.get(word, "") for word in words.words()]
     if not any(found):
         raise InputError("no word of the text has a class here", "Check that the languages match.", path)
+    if "" in found:
+        message = "%s lacks %s of the text's %s words, such as '%s'. They share a class of their own."
+        _log.warning(message, path, f"{found.count(''):,}", f"{len(found):,}", words[found.index("")])
+    for word, label in labels.items() if for_training else ():
+        found += [label] * (words.add(word) == len(found))
     numbers = {label: k for k, label in enumerate(dict.fromkeys(found))}
     if len(numbers) > MAX_CLASSES + ("" in numbers):
         cause = f"there are {len(numbers):,} classes, more than {MAX_CLASSES:,}"
         raise InputError(cause, "Put the word first and its class second, or use fewer classes.", path)
-    if "" in numbers:
-        message = "%s lacks %s of the text's %s words, such as '%s'. They share a class of their own."
-        _log.warning(message, path, f"{found.count(''):,}", f"{len(found):,}", words[found.index("")])
     return np.array([numbers[label] for label in found], np.int32)
 
 

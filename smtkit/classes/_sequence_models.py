@@ -4,7 +4,7 @@ import numpy as np
 
 from smtkit.align._alignment import Alignment
 from smtkit.classes._operations import spell_corpus, word_codes
-from smtkit.classes._word_classes import WordClasses
+from smtkit.classes._word_classes import SIDE_PREFIXES, WordClasses
 from smtkit.core._errors import StrPath
 from smtkit.core._resources import Resources, weighted_shards
 from smtkit.core._store import Store, write_store
@@ -14,7 +14,6 @@ from smtkit.lm._query import Automaton
 from smtkit.text._corpus import Corpus
 
 _CLASS_LM, _JOINT, _VERSION = "class language model", "joint model", 1
-_PREFIXES = ("source.", "target.")
 _TOKENS_PER_SHARD = 1 << 16
 
 
@@ -24,12 +23,12 @@ def save_class_lm(
     ngrams = estimate(classes.apply(text), order, (), resources, warn=False)
     with write_store(path, _CLASS_LM, _VERSION) as store:
         write_automaton(ngrams, store, resources)
-        classes.write(store, _PREFIXES[1])
+        classes.write(store, SIDE_PREFIXES[1])
 
 
 def open_class_lm(path: StrPath) -> tuple[Automaton, WordClasses]:
     store = Store(path, _CLASS_LM, _VERSION)
-    return read_automaton(store), WordClasses.read(store, _PREFIXES[1])
+    return read_automaton(store), WordClasses.read(store, SIDE_PREFIXES[1])
 
 
 def operation_corpus(
@@ -55,11 +54,11 @@ def save_joint_model(
     with write_store(path, _JOINT, _VERSION) as store:
         write_automaton(ngrams, store, resources)
         store.info["classes"] = bool(classes)
-        for side, prefix in zip(classes, _PREFIXES, strict=False):
+        for side, prefix in zip(classes, SIDE_PREFIXES, strict=False):
             side.write(store, prefix)
 
 
 def open_joint_model(path: StrPath) -> tuple[Automaton, list[WordClasses]]:
     store = Store(path, _JOINT, _VERSION)
-    classes = [WordClasses.read(store, prefix) for prefix in _PREFIXES if store.info["classes"]]
+    classes = [WordClasses.read(store, prefix) for prefix in SIDE_PREFIXES if store.info["classes"]]
     return read_automaton(store), classes

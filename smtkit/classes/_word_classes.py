@@ -11,6 +11,7 @@ from smtkit.core._store import Store, StoreWriter, write_store
 from smtkit.text._corpus import Corpus, map_ids
 from smtkit.text._vocabulary import Vocabulary
 
+SIDE_PREFIXES = ("source.", "target.")  # in a file that holds both languages' classes
 _KIND, _VERSION = "word classes", 1
 
 

@@ -5,6 +5,7 @@ from libcpp.vector cimport vector
 from smtkit.classes._class_map cimport ClassMap
 from smtkit.core._native cimport word_t
 from smtkit.decoder._features._base cimport Feature
+from smtkit.phrases._table cimport PhraseTable
 from smtkit.text._fields cimport Text
 from smtkit.text._vocabulary cimport Vocabulary
 
@@ -13,7 +14,7 @@ cdef enum:  # the values of the Backoff feature
 
 cdef struct Substitute:
     word_t word  # of the table
-    float distance  # in spelling; 0 for a class member
+    float distance  # in spelling; 0 if the word that backs off is known
 
 
 @cython.final
@@ -32,6 +33,7 @@ cdef class Members:
 @cython.final
 cdef class Backoff(Feature):
     cdef Members source, target
+    cdef PhraseTable table
     cdef bint by_class, by_spelling  # for unknown words
 
     # The table's words that may stand in for a source word. Returns the word's membership.

@@ -8,8 +8,9 @@ from libcpp.vector cimport vector
 from smtkit.classes._class_map cimport ClassMap, member_id
 from smtkit.core._native cimport NONE, word_t
 from smtkit.decoder._features._base cimport Feature
+from smtkit.phrases._table cimport Node, open_root
 from smtkit.text._fields cimport Text
-from smtkit.text._spelling cimport Letters, letters_of, may_be_alike, spelling_distance
+from smtkit.text._spelling cimport Letters, letters_of, may_be_alike, member_distance, spelling_distance
 
 import numpy as np
 
@@ -42,12 +43,14 @@ cdef class Backoff(Feature):
         super().__init__(N_BACKOFF_VALUES)
         self.source = Members(sides[0], table.source_words, thresholds[0])
         self.target = Members(sides[1], table.target_words, thresholds[1])
-        self.by_class, self.by_spelling = by_class, by_spelling
+        self.table, self.by_class, self.by_spelling = table, by_class, by_spelling
 
     cdef float substitutes(self, Text word, bint unknown, vector[Substitute]& found) except? 1 nogil:
         cdef word_t known = member_id(self.source.known, word)
         cdef bint has_class = known < self.source.known.n_words
         cdef uint32_t own_class = self.source.known.classes[known]
+        cdef Letters own, other
+        cdef Substitute member
         cdef int64_t k
         found.clear()
         if self.source.names[known] != 0 if has_class else self.target.known.words.lookup(word) != NONE:
@@ -55,8 +58,13 @@ cdef class Backoff(Feature):
         if unknown and self.by_spelling and self._spelt_alike(word, own_class if has_class else NONE, found):
             return 0
         if self.source.rare[known] or (unknown and self.by_class and has_class):
+            letters_of(word, &own)
             for k in range(self.source.starts[own_class], self.source.starts[own_class + 1]):
-                found.push_back(Substitute(self.source.members[k], 0))
+                member = Substitute(self.source.members[k], 0)
+                if unknown:
+                    letters_of(self.source.words.spelling(member.word), &other)
+                    member.distance = member_distance(&own, &other)
+                found.push_back(member)
         return self.source.known.membership[known]
 
     cdef int _spelt_alike(self, Text word, uint32_t own_class, vector[Substitute]& found) except -1 nogil:
@@ -66,6 +74,7 @@ cdef class Backoff(Feature):
         cdef size_t k, n_kept = 0
         cdef word_t known
         cdef Text text
+        cdef Node node
         if not letters_of(word, &own):
             return False
         if own.has_digit or (own.capital and self.source.capitals_mark_names):
@@ -75,7 +84,7 @@ cdef class Backoff(Feature):
             if not (may_be_alike(word, text) and letters_of(text, &other)):
                 continue
             distance, known = spelling_distance(&own, &other), self.source.ids[k]
-            if distance == INFINITY:
+            if distance == INFINITY or not open_root(self.table, k, &node) or node.n_pairs == 0:
                 continue
             if own_class != NONE and self.source.known.classes[known] != own_class:
                 distance += OTHER_CLASS

@@ -11,8 +11,17 @@ from smtkit.decoder._registry import FEATURE_TYPES, LANGUAGE_MODEL, checked_feat
 from smtkit.lm._arpa import write_arpa
 from smtkit.lm._compiled import save_automaton
 from smtkit.lm._loading import is_mapped, load_ngrams
-from smtkit.model._manifest import COMPILED, EXPORTED, INI, TRAINED, new_folder, read_manifest
+from smtkit.model._manifest import (
+    COMPILED,
+    EXPORTED,
+    INI,
+    SOURCE_PREPARATION,
+    TRAINED,
+    new_folder,
+    read_manifest,
+)
 from smtkit.phrases._text_tables import reordering_file, write_tables
+from smtkit.text._preparation import Preparation
 
 
 def _numbered(name: str, number: int) -> str:
@@ -67,7 +76,9 @@ def export_model(model: StrPath, output: StrPath, *, threads: int | None = None)
     read_manifest(model, TRAINED)
     ini = Ini.read(Path(model, INI))
     checked_features(ini)
-    if lacking := [line.name for line in _our_own(ini)]:
+    lacking = [line.name for line in _our_own(ini)]
+    lacking += ["compound splitting"] * Preparation.load(Path(model, SOURCE_PREPARATION)).splits_compounds
+    if lacking:
         remedy = "Train with --preset baseline, and without class models, for a model that Moses runs."
         raise InputError(f"Moses cannot run {', '.join(lacking)}", remedy, model)
     language_models = _language_models(ini)

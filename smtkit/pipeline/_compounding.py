@@ -14,14 +14,14 @@ from smtkit.text._corpus import Corpus
 
 _SAMPLE_WORDS = 60_000
 _LEAST_CONFIRMED = 10
-_LEAST_SHARE = 0.15
+_LEAST_SHARE = 1 / 7
 _log = logging.getLogger("smtkit")
 
 
 def _confirmed(
     splitter: CompoundSplitter, source: Corpus, target: Corpus, resources: Resources
-) -> list[bool]:
-    """For each split in a sample: does the translation have a usual partner of each part?"""
+) -> list[tuple[str, bool]]:
+    """Each split word of a sample, and whether the translation has a usual partner of each part."""
     sampled = np.arange(len(source)) % (1 + len(source.tokens) // _SAMPLE_WORDS) == 0
     pairs = source.select(sampled).by_frequency(), target.select(sampled).by_frequency()
     links = Aligner.train(*pairs, resources).align(*pairs, "intersect", 0.5, resources)
@@ -31,21 +31,26 @@ def _confirmed(
     for f, e in counted[:2, usual].T.tolist():
         partners.setdefault(pairs[0].vocabulary[f], set()).add(pairs[1].vocabulary[e])
     return [
-        all(not partners[part].isdisjoint(translation.split(" ")) for part in parts)
+        (word, all(not partners[part].isdisjoint(translation.split(" ")) for part in parts))
         for line, translation in zip(pairs[0].lines(), pairs[1].lines(), strict=True)
-        for parts in map(splitter.split, line.split(" "))
-        if len(parts) > 1 and partners.keys() >= {*parts}
+        for word in line.split(" ")
+        if len(parts := splitter.split(word)) > 1 and partners.keys() >= {*parts}
     ]
 
 
+def _enough(confirmed: list[bool]) -> bool:
+    return sum(confirmed) >= max(_LEAST_CONFIRMED, _LEAST_SHARE * len(confirmed))
+
+
 def split_compounds(data: Data, resources: Resources) -> Data:
-    splitter = CompoundSplitter.learn(data.source, data.target.vocabulary)
-    confirmed = _confirmed(splitter, data.source, data.target, resources)
-    splits = sum(confirmed) >= max(_LEAST_CONFIRMED, _LEAST_SHARE * len(confirmed))
-    message = "The translations bear out %d of %d sampled splits, so compounds are %s."
-    _log.info(message, sum(confirmed), len(confirmed), "split" if splits else "left whole")
-    if not splits:
+    """Capitalised words are judged apart: in most languages they are names, and in German the best case."""
+    splitter = CompoundSplitter.learn(data.source, data.target.vocabulary, capitals=True)
+    sample = _confirmed(splitter, data.source, data.target, resources)
+    capitals = _enough([confirmed for word, confirmed in sample if word[0].isupper()])
+    if not capitals and not _enough([confirmed for word, confirmed in sample if not word[0].isupper()]):
+        _log.info("The translations bear out too few splits, so compounds are left whole.")
         return data
+    splitter = CompoundSplitter.learn(data.source, data.target.vocabulary, capitals)
     text = data.texts[0]
     text = replace(text, preparation=text.preparation.splitting(splitter), corpus=splitter.apply(text.corpus))
     dev = data.dev and replace(data.dev, source=list(map(splitter.split_line, data.dev.source)))

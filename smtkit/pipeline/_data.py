@@ -31,6 +31,10 @@ class Files:
     monolingual: tuple[StrPath | None, StrPath | None] = (None, None)
     classes: tuple[StrPath | None, StrPath | None] = (None, None)
 
+    @property
+    def classes_unknown_words(self) -> bool:
+        return self.monolingual[0] is not None or self.classes[0] is not None
+
 
 @dataclass(frozen=True)
 class DevSet:

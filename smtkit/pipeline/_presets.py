@@ -1,6 +1,8 @@
 """The presets, which fill in the settings that a user leaves open."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from numbers import Integral, Real
 from typing import Any
 
 from smtkit.core._errors import InputError, check_choice, suggest
@@ -11,6 +13,12 @@ PRESETS = ("baseline", "best")
 # With less, or with nothing to tune on, further features could not be weighed.
 _LEAST_PAIRS, _LEAST_DEV_PAIRS = 1000, 50
 _WORDS_PER_CLASS = 10
+_KINDS: dict[type, tuple[type, str]] = {
+    str: (str, "a name"),
+    int: (Integral, "a whole number"),
+    float: (Real, "a number"),
+    tuple: (Integral, "a list of whole numbers"),
+}
 
 
 def _best(data: Data) -> dict[str, Any]:
@@ -29,8 +37,22 @@ def _best(data: Data) -> dict[str, Any]:
         "membership": "lm",
         "joint": "words,classes",
         "backoff_classes": min(100, most_classes),
-        "unknown_words": "spelling,compounds" + ",classes" * (data.files.monolingual[0] is not None),
+        "unknown_words": "spelling,compounds" + ",classes" * data.files.classes_unknown_words,
     }
+
+
+def _as_setting(name: str, value: Any) -> Any:
+    """Takes a list of names for one with commas, and one number for a list of them."""
+    default = getattr(Settings, name)
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        value = ",".join(map(str, value)) or "none" if isinstance(default, str) else tuple(value)
+    elif isinstance(default, tuple):
+        value = (value,)
+    many = isinstance(default, tuple)
+    kind, wanted = _KINDS[type(default)]
+    if not all(isinstance(each, kind) for each in (value if many else [value])):
+        raise InputError(f"{name} is {value!r}", f"Give {wanted}.")
+    return value
 
 
 @dataclass(frozen=True)
@@ -49,8 +71,6 @@ class Recipe:
 
     def settings(self, data: Data | None = None) -> Settings:
         """Those that shape the data are the same with it and without."""
-        preset = _best(data) if self.preset == "best" and data else {}
-        for name, value in self.chosen.items():
-            if value is not None:
-                preset[name] = tuple(value) if isinstance(value, list) else value
-        return Settings(**preset)
+        given = {name: _as_setting(name, value) for name, value in self.chosen.items() if value is not None}
+        plain = self.preset == "baseline" or given.get("max_rounds") == 0
+        return Settings(**({} if plain or data is None else _best(data)) | given)

@@ -30,7 +30,6 @@ from smtkit.phrases._compiled import open_table
 from smtkit.phrases._extraction import Extraction
 from smtkit.pipeline._data import Data
 from smtkit.pipeline._settings import Settings
-from smtkit.text._escape import unescape
 
 Result = TypeVar("Result")
 SOURCE, TARGET = SIDES = range(2)
@@ -93,7 +92,7 @@ class Steps:
         def make() -> WordClasses:
             text = self.data.text(side).by_frequency()
             if given is not None:
-                found = read_classes(given, text.vocabulary, unescape)
+                found = read_classes(given, text.vocabulary, for_training=True)
             else:
                 found = cluster(text, n_classes, self._resources)
                 if n_classes > len(found):

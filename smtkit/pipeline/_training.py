@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from smtkit.core._errors import StrPath
+from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
 from smtkit.decoder._decoder import Engine
 from smtkit.decoder._ini import Ini
@@ -62,6 +62,12 @@ class Trainer:
 
     def _prepare(self, recipe: Recipe) -> tuple[Settings, Steps]:
         early = recipe.settings()
+        if early.clustering == "bilingual" and any(self._files.classes):
+            raise InputError(
+                "bilingual clustering would change the given classes", "Drop it, or the class files."
+            )
+        if "classes" in early.listed("unknown_words") and not self._files.classes_unknown_words:
+            _log.warning("Without --mono-source or --source-classes, no unknown word has a class.")
         holds_out = early.max_rounds and self._files.dev_source is None
         key = early.max_sentence_length, early.seed if holds_out else None
         if key not in self._data:

@@ -1,6 +1,7 @@
 """Splitting rare compounds into commoner words, by the geometric mean of counts (Koehn and Knight 2003)."""
 
 import math
+import re
 from functools import lru_cache
 
 import numpy as np
@@ -14,18 +15,21 @@ _MOST_SEEN = 5  # a commoner word stays whole
 _SHORTEST_PART, _LONGEST_WORD, _MOST_PARTS = 3, 48, 3
 _JOINTS = ("-", "s", "es", "n", "en", "e")  # what may stand between two parts, in the Germanic languages
 _DROPPED_ENDINGS = ("e", "en")
+_WORD = re.compile(r"\S+", re.ASCII)
 _CACHED_WORDS = 1 << 16
 
 
 class CompoundSplitter:
-    def __init__(self, words: Vocabulary, counts: ndarray, names: ndarray) -> None:
-        """`names` marks the words that the other language has too."""
-        self._words, self._counts, self._names = words, counts, names
+    def __init__(self, words: Vocabulary, counts: ndarray, names: ndarray, capitals: bool) -> None:
+        """Whole stay the `names`, which the other language has too, and without `capitals` all with one."""
+        self._words, self._counts, self._names, self._capitals = words, counts, names, capitals
         self.split = lru_cache(_CACHED_WORDS)(self._split)
 
     @staticmethod
-    def learn(text: Corpus, other: Vocabulary) -> "CompoundSplitter":
-        return CompoundSplitter(text.vocabulary, text.counts(), other.ids_of(text.vocabulary) != ABSENT)
+    def learn(text: Corpus, other: Vocabulary, capitals: bool) -> "CompoundSplitter":
+        return CompoundSplitter(
+            text.vocabulary, text.counts(), other.ids_of(text.vocabulary) != ABSENT, capitals
+        )
 
     def _commonest(self, forms: list[str]) -> tuple[int, str]:
         """Of the forms as they stand and with either case, with its count."""
@@ -53,6 +57,8 @@ class CompoundSplitter:
         count = 0 if at is None else int(self._counts[at])
         if count > _MOST_SEEN or (at is not None and self._names[at]):
             return (word,)
+        if word[:1].isupper() and not self._capitals:
+            return (word,)
         if not 2 * _SHORTEST_PART <= len(word) <= _LONGEST_WORD or not word.replace("-", "").isalpha():
             return (word,)
 
@@ -64,7 +70,7 @@ class CompoundSplitter:
         return tuple(each for _, part in best for each in self.split(part)) if len(best) > 1 else (word,)
 
     def split_line(self, line: str) -> str:
-        return " ".join(part for word in line.split(" ") for part in self.split(word))
+        return " ".join(part for word in _WORD.findall(line) for part in self.split(word))
 
     def apply(self, text: Corpus) -> Corpus:
         parts = Corpus.from_lines(" ".join(self._split(word)) for word in text.vocabulary.words())
@@ -76,8 +82,11 @@ class CompoundSplitter:
     def write(self, store: StoreWriter) -> None:
         store.add(self._words.to_arrays(), "compounds.words.")
         store.add({"counts": self._counts, "names": self._names}, "compounds.")
+        store.info["compounds"] = {"capitals": self._capitals}
 
     @staticmethod
     def read(store: Store) -> "CompoundSplitter":
         words = Vocabulary.from_arrays(store.arrays("compounds.words."))
-        return CompoundSplitter(words, store.array("compounds.counts"), store.array("compounds.names"))
+        return CompoundSplitter(
+            words, store.array("compounds.counts"), store.array("compounds.names"), **store.info["compounds"]
+        )

@@ -36,6 +36,10 @@ class Preparation:
         changed._splitter = splitter
         return changed
 
+    @property
+    def splits_compounds(self) -> bool:
+        return self._splitter is not None
+
     def _words(self, line: str) -> str:
         return line
 
@@ -53,7 +57,6 @@ class Preparation:
         with write_store(path, _KIND, _VERSION) as store:
             self._write(store)
             if self._splitter is not None:
-                store.info["compounds"] = True
                 self._splitter.write(store)
 
     @staticmethod

@@ -17,6 +17,7 @@ cdef enum:
     LONGEST_ENDING = 3
     SHORTEST_MISSPELT = 7  # in a shorter word, one letter more often makes another word
     SHORTEST_HEAD = 5
+    TELLING_LETTERS = 8    # more in common says no more about two words of a class
 
 cdef struct Letters:  # in lower case
     unsigned int at[MOST_LETTERS]
@@ -47,20 +48,39 @@ cdef inline bint letters_of(Text word, Letters* out) noexcept nogil:
 
 
 cdef inline bint may_be_alike(Text a, Text b) noexcept nogil:
-    """A quick test on bytes. It skips the first, whose case may differ."""
-    if a.end - a.start < 3 or b.end - b.start < 3:
+    """A quick test on bytes. It skips the first letter, whose case may differ."""
+    cdef int skip = 1 + (<uint8_t>a.start[0] >= 0xC0)
+    if min(a.end - a.start, b.end - b.start) < SHORTEST_STEM:
         return False
-    return memcmp(a.start + 1, b.start + 1, 2) == 0 or memcmp(a.end - 3, b.end - 3, 3) == 0
+    return memcmp(a.start + skip, b.start + skip, 2) == 0 or memcmp(a.end - 3, b.end - 3, 3) == 0
+
+
+cdef inline int shared_stem(const Letters* a, const Letters* b) noexcept nogil:
+    cdef int n = 0
+    while n < min(a.size, b.size) and a.at[n] == b.at[n]:
+        n += 1
+    return n
+
+
+cdef inline int shared_tail(const Letters* a, const Letters* b) noexcept nogil:
+    cdef int n = 0
+    while n < min(a.size, b.size) and a.at[a.size - 1 - n] == b.at[b.size - 1 - n]:
+        n += 1
+    return n
+
+
+cdef inline float member_distance(const Letters* word, const Letters* other) noexcept nogil:
+    """Always finite, since the class already speaks for the other word."""
+    cdef int shared = max(shared_stem(word, other), shared_tail(word, other))
+    return max(TELLING_LETTERS - (shared if shared >= SHORTEST_STEM else 0), 0)
 
 
 cdef inline float spelling_distance(const Letters* word, const Letters* other) noexcept nogil:
     """Finite for another ending, for one letter amiss, and for a compound's last part."""
-    cdef int shortest = min(word.size, other.size), longest = max(word.size, other.size), stem = 0, tail = 0
-    while stem < shortest and word.at[stem] == other.at[stem]:
-        stem += 1
-    while tail < shortest and word.at[word.size - 1 - tail] == other.at[other.size - 1 - tail]:
-        tail += 1
-    if stem >= SHORTEST_STEM and longest - stem <= min(<int>LONGEST_ENDING, stem // 2):
+    cdef int shortest = min(word.size, other.size), longest = max(word.size, other.size)
+    cdef int stem = shared_stem(word, other), tail = shared_tail(word, other)
+    # A short stem with a long ending is too often another word, or a name.
+    if stem >= SHORTEST_STEM and longest - stem <= min(<int>LONGEST_ENDING, stem // 2 - 1):
         return 0.5 * (word.size + other.size - 2 * stem)
     if shortest >= SHORTEST_MISSPELT and longest - shortest <= 1 and stem + tail + 1 >= longest:
         return 1.5

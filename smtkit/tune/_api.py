@@ -26,7 +26,10 @@ def tune_weights(
     seed: int = TuningSettings.seed,
     threads: int | None = None,
 ) -> float:
-    """Tunes the model of a moses.ini on tokenised text, writes the tuned ini, and returns its dev BLEU."""
+    """Tunes the model of a moses.ini on tokenised text, writes the tuned ini, and returns its dev BLEU.
+
+    `optimizer` is "mert" or "mira".
+    """
     settings = TuningSettings(optimizer, n_best, max_rounds, restarts, seed)
     resources = Resources(threads)
     paths = [references] if isinstance(references, str | os.PathLike) else list(references)

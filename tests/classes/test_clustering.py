@@ -121,6 +121,7 @@ def test_bilingual_classes_follow_the_links(tmp_path):
         ({"classes": 4}, None, "text: the text has 3 distinct words, too few for 4"),
         ({"classes": 5001}, None, "from 1 to 5000"),
         ({"initial": "best"}, None, "unknown initial classes"),
+        ({"initial": "x" * 300}, None, "unknown initial classes"),
         ({"source": "f"}, None, "--source-output"),
         ({}, ["a\t2", "b"], "line 2: this line is not a word and a class"),
         ({}, ["a\t2", "a\t3"], "line 2: 'a' has two classes"),

@@ -20,13 +20,15 @@ NOUNS = {"hundo": "dog", "kato": "cat", "birdo": "bird", "muso": "mouse", "lepor
 ADJECTIVES = {"granda": "big", "verda": "green", "juna": "young"}
 VERBS = {"vidas": "sees", "amas": "loves", "timas": "fears"}
 NAMES = {"Anna": "Anna", "Petro": "Peter", "Zoe": "Zoe"}
-NUMBERS = {"12": "12", "7": "7"}
+NUMBERS = {"12": "12", "7": "7", "dudek": "twenty"}
 GROUPS = NOUNS, ADJECTIVES, VERBS, NAMES, NUMBERS
 LABEL = {word: f"c{k}" for k, group in enumerate(GROUPS) for pair in group.items() for word in pair} | {
     "the": "t"
 }
 # Words of the monolingual text alone.
-MONOLINGUAL = {"vulpo": "c0", "Ludoviko": "c3", "ludoviko": "c3", "99": "c0", "mouse": "c0"}
+MONOLINGUAL = {"vulpo": "c0", "Ludoviko": "c3", "ludoviko": "c3", "99": "c0", "mouse": "c0", "dek": "c4"}
+SOURCE_CLASSES = {f: LABEL[f] for group in GROUPS for f in group} | MONOLINGUAL | {"leporino": "c0"}
+TARGET_CLASSES = {e: LABEL[e] for group in GROUPS for e in group.values()} | {"the": "t"}
 
 
 def sentence(rng):
@@ -43,14 +45,15 @@ def sentence(rng):
 def folder(tmp_path_factory):
     folder, rng = tmp_path_factory.mktemp("classes"), random.Random(0)
     source, target = zip(*(sentence(rng) for _ in range(400)), strict=True)
-    classes = write(folder / "classes", [f"{word}\t{label}" for word, label in (MONOLINGUAL | LABEL).items()])
+    for name, classes in (("f", SOURCE_CLASSES), ("e", TARGET_CLASSES)):
+        write(folder / f"{name}.classes", map("\t".join, classes.items()))
     smtkit.train(
         write(folder / "f", source),
         write(folder / "e", target),
         folder / "model",
         mono_source=write(folder / "mono", MONOLINGUAL),
-        source_classes=classes,
-        target_classes=classes,
+        source_classes=folder / "f.classes",
+        target_classes=folder / "e.classes",
         tokenized=True,
         preset="baseline",
         max_rounds=0,
@@ -72,7 +75,8 @@ def decoder(folder, backoff="by-class=true"):
 
 def membership(folder, names, word):
     counts = Counter(w for name in names for line in lines_of(folder / name) for w in line.split())
-    label = MONOLINGUAL | LABEL
+    label = TARGET_CLASSES if names == ["e"] else SOURCE_CLASSES
+    counts.update(label.keys() - counts.keys())  # a word of the class file alone counts once
     return math.log(counts[word] / sum(n for other, n in counts.items() if label[other] == label[word]))
 
 
@@ -85,7 +89,7 @@ def test_class_lm_is_an_lm_of_the_classes_times_membership(folder):
     classes = [" ".join(LABEL[word] for word in line.split()) for line in lines_of(folder / "e")]
     smtkit.estimate_lm(write(folder / "class-text", classes), folder / "arpa", order=4)
     model = read_arpa(folder / "arpa")
-    members = {word: membership(folder, ["e"], word) for word in {*(folder / "e").read_text().split()}}
+    members = {word: membership(folder, ["e"], word) for word in TARGET_CLASSES}
     for _, found in some_translations(folder):
         words = found.text.split()
         own = sum(members[word] for word in words)
@@ -93,7 +97,7 @@ def test_class_lm_is_an_lm_of_the_classes_times_membership(folder):
         assert found.features["ClassLM0"] + found.features["ClassMembership0"] == pytest.approx(
             [expected, own], abs=1e-3
         )
-    nexts = [(word, LABEL[word], members[word]) for word in members] + [
+    nexts = [(word, TARGET_CLASSES[word], members[word]) for word in members] + [
         (end, end, 0) for end in ("</s>", "<unk>")
     ]
     assert sum(
@@ -215,12 +219,28 @@ def test_target_side_offers_the_class_under_the_threshold(folder):
 
 
 @pytest.mark.parametrize(
-    "word", ["Anna", "Petro", "12", "Ludoviko", "ludoviko", "99", "mouse", "Hundoj", "hundo2", "xyz"]
+    "word",
+    [
+        "Anna",
+        "Petro",
+        "12",
+        "Ludoviko",
+        "ludoviko",
+        "99",
+        "mouse",
+        "Hundoj",
+        "hundo2",
+        "xyz",
+        "katoer",
+        "dek",
+        "dudek",
+        "centdudek",
+    ],
 )
 def test_names_and_numbers_are_never_swapped(folder, word):
     backoff = "source-threshold=-1 target-threshold=-1 by-spelling=true"
     found = {t.text.replace("the", "").strip() for t in decoder(folder, backoff).decode(word, 100)}
-    assert found == {NAMES.get(word, word)}
+    assert found == {(NAMES | NUMBERS).get(word, word)}
 
 
 def test_words_of_no_text_go_by_spelling_if_asked(folder):
@@ -230,6 +250,10 @@ def test_words_of_no_text_go_by_spelling_if_asked(folder):
         "Anna sees the dog",
         "Anna sees the hare",
     ]
+
+
+def test_a_word_of_the_class_file_alone_prefers_the_member_spelt_like_it(folder):
+    assert decoder(folder).decode("Anna leporino vidas")[0].text == "Anna sees the hare"
 
 
 def test_such_a_model_compiles_but_is_not_exported(folder, tmp_path):

@@ -89,6 +89,9 @@ def test_retraining_keeps_users_files_and_a_failure_keeps_the_model(corpus, mode
         ({"csm": "src,source"}, "unknown csm 'source'"),
         ({"clustering": "both"}, "unknown clustering 'both'"),
         ({"csm_weight": 2}, "from 0 to 1"),
+        ({"class_lm": "none"}, "list of whole numbers"),
+        ({"joint": ["words", "all"], "class_lm": 5}, "unknown joint 'all'"),
+        ({"clustering": "bilingual", "source_classes": "c"}, "would change the given classes"),
         ({"mono_source": "gone"}, "gone: no such file"),
     ],
 )
@@ -117,5 +120,17 @@ def test_compounds_are_split_only_if_the_translations_bear_it_out(tmp_path, comp
         write(tmp_path / name, lines) for name, lines in zip("fe", zip(*pairs, strict=True), strict=True)
     ]
     smtkit.train(*files, tmp_path / "model", tokenized=True, unknown_words="compounds", max_rounds=0)
-    found = smtkit.Translator.load(tmp_path / "model").translate(["bokusbolu", "bolubolu", "boku7bolu"])
-    assert found == ["keb leb" if compounding else "bokusbolu", "bolubolu", "boku7bolu"]
+    found = smtkit.Translator.load(tmp_path / "model").translate(
+        ["\tbokusbolu", "bolubolu", "boku7bolu", "Bokubolu"]
+    )
+    assert found == ["keb leb" if compounding else "bokusbolu", "bolubolu", "boku7bolu", "Bokubolu"]
+    if compounding:
+        with pytest.raises(smtkit.InputError, match="cannot run compound splitting"):
+            smtkit.export_model(tmp_path / "model", tmp_path / "exported")
+
+
+def test_untuned_best_is_the_baseline(corpus, tmp_path):
+    dev = {"dev_source": corpus / "dev.xx", "dev_target": corpus / "dev.en", "max_rounds": 0}
+    for preset in ("best", "baseline"):
+        smtkit.train(corpus / "train.xx", corpus / "train.en", tmp_path / preset, preset=preset, **dev)
+    assert contents(tmp_path / "best") == contents(tmp_path / "baseline")
