@@ -97,7 +97,9 @@ class System:
         keys += ["by-class=true"] * ("classes" in unknown) + ["by-spelling=true"] * ("spelling" in unknown)
         if keys:
             path = self._place(self._steps.backoff(settings), "backoff.bin")
-            self._add("Backoff", "Backoff0", " ".join([path, *keys]), [0.2, -0.5, -0.3])
+            # Against a known word's own pairs, membership must offset two of the table's scores.
+            weights = [0.4, -1, -0.3] if settings.listed("backoff") else [0.2, -0.5, -0.3]
+            self._add("Backoff", "Backoff0", " ".join([path, *keys]), weights)
 
     def ini(self) -> Ini:
         settings = self._settings

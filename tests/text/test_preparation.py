@@ -4,6 +4,7 @@ import pytest
 from sacremoses import MosesTokenizer
 from support import REFERENCE, lines_of, needs_reference, write
 
+from smtkit.core._store import write_store
 from smtkit.text._cleaning import clean
 from smtkit.text._corpus import Corpus
 from smtkit.text._escape import escape, unescape
@@ -109,3 +110,11 @@ def test_cleaning_names_the_lines_and_reasons():
     keep, dropped = clean(source, Corpus.from_lines(["c", "c", "c " * 20, "c " * 10, "c"]), 20)
     assert keep.tolist() == [True, False, False, False, False]
     assert [lines.tolist() for lines in dropped.values()] == [[2], [3], [4], [5]]
+
+
+def test_a_preparation_of_version_one_opens(tmp_path):
+    """It has no entry for compounds."""
+    with write_store(tmp_path / "saved", "text preparation", 1) as store:
+        store.info["tokenized"] = True
+    preparation = Preparation.load(tmp_path / "saved")
+    assert (preparation.prepare("a|b c"), preparation.splits_compounds) == ("a&#124;b c", False)
