@@ -15,6 +15,7 @@ STAGES = (
     "tokenizing",
     "clustering",
     "scaling",
+    "mdl",
 )
 
 

@@ -19,6 +19,8 @@ _HOMES = {
     "estimate_lm": "lm._api",
     "export_model": "model._convert",
     "extract_phrases": "phrases._api",
+    "induce_phrases": "mdl._api",
+    "prune_phrases": "phrases._pruning",
     "run_experiment": "pipeline._experiment",
     "score": "metrics._scores",
     "train": "pipeline._training",
@@ -32,11 +34,13 @@ if _TYPE_CHECKING:
     from smtkit.core._errors import InputError as InputError
     from smtkit.decoder._decoder import Decoder as Decoder
     from smtkit.lm._api import estimate_lm as estimate_lm
+    from smtkit.mdl._api import induce_phrases as induce_phrases
     from smtkit.metrics._scores import score as score
     from smtkit.model._convert import compile_model as compile_model
     from smtkit.model._convert import export_model as export_model
     from smtkit.model._translator import Translator as Translator
     from smtkit.phrases._api import extract_phrases as extract_phrases
+    from smtkit.phrases._pruning import prune_phrases as prune_phrases
     from smtkit.pipeline._experiment import run_experiment as run_experiment
     from smtkit.pipeline._training import train as train
     from smtkit.tune._api import tune_weights as tune_weights

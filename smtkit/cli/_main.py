@@ -21,6 +21,8 @@ COMMANDS = {
     "lm": "a Kneser-Ney language model",
     "compile": "text tables to mapped ones, which open at once",
     "export": "a trained model as files that Moses runs",
+    "mdl": "a small phrase table by minimum description length",
+    "prune": "a smaller phrase table, by significance or relative entropy",
 }
 _BAD_INPUT, _FAILURE, _INTERRUPTED, _BROKEN_PIPE = 2, 1, 130, 141
 

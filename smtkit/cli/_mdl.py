@@ -1,0 +1,68 @@
+"""smtkit mdl"""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+
+from smtkit.cli._display import progress_bars
+from smtkit.cli._options import Parser
+from smtkit.mdl._api import InductionSummary, induce_phrases
+from smtkit.mdl._settings import DEFAULT_WEIGHTS, MdlSettings
+
+_LAST_BAR = 20  # holds all longer pairs too
+_BAR_WIDTH = 50
+
+
+def _iterations(summary: InductionSummary) -> Iterator[str]:
+    headings = "Splits", "Phrase pairs", "Symbols", "Model bits", "Data bits", "Total bits"
+    yield "Iteration" + "".join(f"{heading:>14}" for heading in headings)
+    for number, step in enumerate(summary.iterations):
+        bits = step.model_bits, step.data_bits, step.model_bits + step.data_bits
+        values = step.splits, step.phrase_pairs, step.symbols, *bits
+        yield f"{number:>9}" + "".join(f"{value:>14,.0f}" for value in values)
+
+
+def _histogram(summary: InductionSummary) -> Iterator[str]:
+    bars: Counter[int] = Counter()
+    for length, count in summary.lengths.items():
+        bars[min(length, _LAST_BAR)] += count
+    yield f"{'Words':>9}{'Phrase pairs':>14}"
+    for length in range(min(bars), max(bars) + 1):
+        label, bar = (
+            f"{length}{'+' * (length == _LAST_BAR)}",
+            "#" * (_BAR_WIDTH * bars[length] // max(bars.values())),
+        )
+        yield f"{label:>9}{bars[length]:>14,} {bars[length] / summary.phrase_pairs:>6.1%} {bar}".rstrip()
+
+
+def run(arguments: list[str]) -> None:
+    parser = Parser("mdl", "Write a small phrase table, found by minimum description length.")
+    add, default = parser.add_argument, MdlSettings()
+    weights = ", ".join(f"{weight} for {method}" for method, weight in DEFAULT_WEIGHTS.items())
+    add("--source", required=True, metavar="F", help="tokenised text")
+    add("--target", required=True, metavar="E", help="its translation, tokenised")
+    add("--output", required=True, metavar="TABLE", help="the phrase table to write")
+    add("--method", choices=tuple(DEFAULT_WEIGHTS), help=f"default: {default.method}")
+    add("--model-weight", type=float, metavar="X", help=f"higher gives a smaller table ({weights})")
+    add(
+        "--max-sentence-length",
+        type=int,
+        metavar="N",
+        help=f"skip longer pairs ({default.max_sentence_length})",
+    )
+    add(
+        "--max-phrase-length",
+        type=int,
+        metavar="N",
+        help=f"of the extended method ({default.max_phrase_length})",
+    )
+    add("--reordering-output", metavar="TABLE", help="also write a reordering table")
+    add("--reordering", metavar="MODEL", help=f"its model (default: {default.reordering})")
+    options = parser.options(arguments)
+    with progress_bars():
+        summary = induce_phrases(**options)
+    total = f"{summary.phrase_pairs:,} phrase pairs from {summary.pairs:,} sentence pairs"
+    skipped = "".join(f"; skipped {count:,} with {reason}" for reason, count in summary.dropped.items())
+    lines = [*_iterations(summary), "", *_histogram(summary), "", total + skipped]
+    piped = "-" in (options["output"], options.get("reordering_output"))
+    print("\n".join(lines), file=sys.stderr if piped else sys.stdout)

@@ -1,0 +1,1 @@
+"""Phrase tables by minimum description length (González-Rubio and Casacuberta 2014)."""

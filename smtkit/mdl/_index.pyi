@@ -1,0 +1,9 @@
+from numpy import ndarray
+
+from smtkit.mdl._delta import Delta
+from smtkit.mdl._model import Model
+
+class Shelf:
+    def __init__(self, model: Model) -> None: ...
+    def update(self, new: ndarray) -> None: ...
+    def candidates(self, delta: Delta) -> tuple[ndarray, ndarray, ndarray]: ...

@@ -1,0 +1,74 @@
+"""From parallel text to a phrase table, in place of alignment and extraction."""
+
+import logging
+
+import numpy as np
+
+from smtkit.align._aligner import Aligner
+from smtkit.align._alignment import DEFAULT_HEURISTIC
+from smtkit.core import _progress
+from smtkit.core._errors import InputError
+from smtkit.core._resources import Resources
+from smtkit.mdl._lexical import WordLinks
+from smtkit.mdl._search import Iteration, Search
+from smtkit.mdl._settings import MdlSettings
+from smtkit.mdl._table import EXTENDED_COLUMNS, PAPER_COLUMNS, table_pairs
+from smtkit.phrases._compiled import TableDraft
+from smtkit.phrases._pair_arrays import write_pairs
+from smtkit.text._cleaning import clean
+from smtkit.text._corpus import Corpus
+
+_LINK_THRESHOLD = 0.05
+_log = logging.getLogger("smtkit")
+
+
+def _word_links(source: Corpus, target: Corpus, resources: Resources) -> WordLinks:
+    aligner = Aligner.train(source, target, resources)
+    alignment = aligner.align(source, target, DEFAULT_HEURISTIC, _LINK_THRESHOLD, resources)
+    return WordLinks(source, target, alignment, resources)
+
+
+class Induction:
+    """Searches at once. `skipped` counts the sentence pairs left out, by reason."""
+
+    def __init__(self, source: Corpus, target: Corpus, settings: MdlSettings, resources: Resources) -> None:
+        keep, skipped = clean(source, target, settings.max_sentence_length)
+        if not keep.any():
+            cause = f"no pair is usable: each has {' or '.join(skipped)}"
+            raise InputError(cause, "Give one sentence a line, in both files.")
+        for reason, lines in skipped.items():
+            _log.info("Skipping %s pairs with %s, the first on line %d.", f"{len(lines):,}", reason, lines[0])
+        self.skipped = {reason: len(lines) for reason, lines in skipped.items()}
+        self._settings = settings
+        source, target = source.select(keep), target.select(keep)
+        links = _word_links(source, target, resources) if settings.extended else None
+        search = Search(source, target, links, settings, resources)
+        self.iterations: list[Iteration] = []
+        with _progress.current().task("Splitting pairs", None) as advance:
+            for iteration in search.run():
+                self.iterations.append(iteration)
+                advance()
+        first, last = self.iterations[0], self.iterations[-1]
+        if last.model_bits + last.data_bits >= first.model_bits + first.data_bits:
+            _log.warning(
+                "The corpus cannot be compressed: its pairs share too little, so the table will hardly "
+                "generalise. Give more text, and check that it is tokenised and that its lines match."
+            )
+        self._pairs = table_pairs(source, target, search, links, settings)
+        if len(self._pairs) == 0:
+            raise InputError(
+                "no phrase pair could be learnt", "Give more text, and check that its lines match."
+            )
+
+    def lengths(self) -> dict[int, int]:
+        """How many pairs of the table have each number of words, source and target together."""
+        lengths, counts = np.unique(
+            self._pairs.source.lengths + self._pairs.target.lengths, return_counts=True
+        )
+        return dict(zip(lengths.tolist(), counts.tolist(), strict=True))
+
+    def table(self) -> TableDraft:
+        pairs, settings = self._pairs, self._settings
+        words = pairs.source.vocabulary, pairs.target.vocabulary
+        columns = EXTENDED_COLUMNS if settings.extended else PAPER_COLUMNS
+        return TableDraft(*words, columns, settings.reordering_types(), [write_pairs(pairs)])

@@ -1,0 +1,19 @@
+from numpy import dtype, ndarray
+
+from smtkit.text._corpus import Corpus
+
+LONGEST_SENTENCE: int
+BLOCK: dtype
+SPLIT: dtype
+
+class Model:
+    size: int
+    n_symbols: int
+    symbol_bits: float
+    data_bits: float
+    def __init__(self, source: Corpus, target: Corpus) -> None: ...
+    def __len__(self) -> int: ...
+    def add_sentences(self, sentences: ndarray) -> None: ...
+    def begin_iteration(self) -> None: ...
+    def history(self) -> tuple[ndarray, ndarray]: ...
+    def keys(self, blocks: ndarray) -> ndarray: ...
