@@ -46,6 +46,7 @@ def add_options(add, path):
     add("--dev", type=path, nargs=2, metavar=("F", "E"), help="without this and --test, time is measured")
     add("--test", type=path, nargs=2, metavar=("F", "E"))
     add("--paper", action="store_true", help="also try the paper's method")
+    add("--patience", type=int, default=0, help="seconds after which to stop a timed run")
     add("--weights", type=float, nargs="*", default=[], help="values of --model-weight to try")
     add("--tables", type=path, help="a folder from `smtkit export` or `extract`, with the tables to prune")
     add("--sizes", type=int, nargs="*", default=[], help="what to prune them to")
@@ -61,8 +62,10 @@ def _time(options):
         for n_lines in (tenth, None):
             source = plain_copy(options.source, options.work / "source", n_lines)
             target = plain_copy(options.target, options.work / "target", n_lines)
-            files = ["--source", source, "--target", target, "--output", options.work / "table.gz"]
-            costs.append(run([*SMTKIT, "mdl", *files, "--method", method, "--threads", options.threads]))
+            files = ["--source", source, "--target", target, "--output", options.work / f"{method}.gz"]
+            files += ["--reordering-output", options.work / f"{method}-reordering.gz"]
+            command = [*SMTKIT, "mdl", *files, "--method", method, "--threads", options.threads]
+            costs.append(run(command, stdout=options.work / f"{method}.txt", patience=options.patience))
         ratio = costs[1].seconds / costs[0].seconds
         print(f"{method}: all pairs {costs[1]}; a tenth {costs[0]}; ratio {ratio:.1f}", flush=True)
 

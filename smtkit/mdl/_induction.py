@@ -5,10 +5,10 @@ import logging
 import numpy as np
 
 from smtkit.align._aligner import Aligner
-from smtkit.align._alignment import DEFAULT_HEURISTIC
+from smtkit.align._alignment import DEFAULT_HEURISTIC, Alignment
 from smtkit.core import _progress
 from smtkit.core._errors import InputError
-from smtkit.core._resources import Resources
+from smtkit.core._resources import Resources, offsets_of
 from smtkit.mdl._lexical import WordLinks
 from smtkit.mdl._search import Iteration, Search
 from smtkit.mdl._settings import MdlSettings
@@ -22,16 +22,27 @@ _LINK_THRESHOLD = 0.05
 _log = logging.getLogger("smtkit")
 
 
-def _word_links(source: Corpus, target: Corpus, resources: Resources) -> WordLinks:
-    aligner = Aligner.train(source, target, resources)
-    alignment = aligner.align(source, target, DEFAULT_HEURISTIC, _LINK_THRESHOLD, resources)
+def _word_links(
+    source: Corpus, target: Corpus, alignment: Alignment | None, resources: Resources
+) -> WordLinks:
+    if alignment is None:
+        aligner = Aligner.train(source, target, resources)
+        alignment = aligner.align(source, target, DEFAULT_HEURISTIC, _LINK_THRESHOLD, resources)
     return WordLinks(source, target, alignment, resources)
 
 
 class Induction:
     """Searches at once. `skipped` counts the sentence pairs left out, by reason."""
 
-    def __init__(self, source: Corpus, target: Corpus, settings: MdlSettings, resources: Resources) -> None:
+    def __init__(
+        self,
+        source: Corpus,
+        target: Corpus,
+        settings: MdlSettings,
+        resources: Resources,
+        alignment: Alignment | None = None,
+    ) -> None:
+        """The extended method follows `alignment`, or else aligns the text itself."""
         keep, skipped = clean(source, target, settings.max_sentence_length)
         if not keep.any():
             cause = f"no pair is usable: each has {' or '.join(skipped)}"
@@ -41,7 +52,10 @@ class Induction:
         self.skipped = {reason: len(lines) for reason, lines in skipped.items()}
         self._settings = settings
         source, target = source.select(keep), target.select(keep)
-        links = _word_links(source, target, resources) if settings.extended else None
+        if alignment is not None:
+            n_links = np.diff(alignment.offsets)
+            alignment = Alignment(alignment.links[np.repeat(keep, n_links)], offsets_of(n_links[keep]))
+        links = _word_links(source, target, alignment, resources) if settings.extended else None
         search = Search(source, target, links, settings, resources)
         self.iterations: list[Iteration] = []
         with _progress.current().task("Splitting pairs", None) as advance:

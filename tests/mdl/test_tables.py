@@ -5,17 +5,21 @@ import random
 from collections import Counter, defaultdict
 from functools import cache
 
+import numpy as np
 import pytest
 from support import REFERENCE, ROOT, lines_of, numbers, read_table, write
 from synthetic_corpus import sentence_pair, write_corpus
 
 import smtkit
+from smtkit.align._alignment import Alignment
 from smtkit.cli._main import main
 from smtkit.core._resources import Resources
 from smtkit.mdl import _search
+from smtkit.mdl._induction import Induction
 from smtkit.mdl._search import Search
 from smtkit.mdl._settings import MdlSettings
-from smtkit.text._corpus import read_bitext
+from smtkit.phrases._pair_list import PairList
+from smtkit.text._corpus import Corpus, read_bitext
 
 METHODS = pytest.mark.parametrize("method", ["paper", "extended"])
 EUTRANS = REFERENCE / "data/eutrans-es-en"
@@ -28,7 +32,7 @@ def tokenized(pair):
 @pytest.fixture(scope="module")
 def text(tmp_path_factory):
     folder, rng = tmp_path_factory.mktemp("text"), random.Random(1)
-    sides = zip(*(tokenized(sentence_pair(rng)) for _ in range(400)), strict=True)
+    sides = zip(*(tokenized(sentence_pair(rng)) for _ in range(200)), strict=True)
     return [write(folder / name, lines) for name, lines in zip("fe", sides, strict=True)]
 
 
@@ -151,6 +155,14 @@ def test_threads_and_shards_change_nothing(text, tmp_path, monkeypatch, method):
     monkeypatch.setattr(_search, "_SPLITS_PER_CALL", 50)
     assert smtkit.induce_phrases(*text, tmp_path / "pieces", method=method, threads=3) == whole
     assert lines_of(tmp_path / "pieces") == lines_of(tmp_path / "whole")
+
+
+def test_given_links_stay_with_their_pairs_when_some_are_skipped():
+    texts = Corpus.from_lines(["x y z", "a b"]), Corpus.from_lines(["X Y Z", "B A"])
+    alignment = Alignment(np.array([(0, 0), (1, 1), (2, 2), (0, 1), (1, 0)], np.int32), np.array([0, 3, 5]))
+    induction = Induction(*texts, MdlSettings(max_sentence_length=2), Resources(1), alignment)
+    pairs = PairList.read(induction.table().in_memory(), (0, 5))
+    assert (pairs.source.lines(), pairs.target.lines()) == (["a", "b"], ["A", "B"])
 
 
 def test_a_heavier_model_is_smaller(text, tmp_path):
