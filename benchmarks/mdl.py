@@ -1,6 +1,7 @@
 """BLEU against table size for `smtkit mdl` and both prunings, or the time that induction takes."""
 
 import json
+from itertools import chain
 
 import smtkit
 from benchmarks.measure import SMTKIT, plain_copy, run
@@ -25,18 +26,20 @@ INI = """
 UnknownWordPenalty
 WordPenalty
 PhrasePenalty
-PhraseDictionaryMemory name=T num-features={n_scores} path={work}/phrases
-LexicalReordering name=R num-features=6 type={model}-allff path={work}/reordering
+PhraseDictionaryMemory name=TranslationModel0 num-features={n_scores} path={work}/phrases
+LexicalReordering num-features=6 type={model}-allff path={work}/reordering
 Distortion
-KENLM name=L factor=0 path={work}/lm.bin
+KENLM name=LM0 factor=0 path={work}/lm.bin
 [weight]
+"""
+FIRST_WEIGHTS = """
 UnknownWordPenalty0= 1
 WordPenalty0= -1
 PhrasePenalty0= 0.2
-T= {weights}
-R= 0.3 0.3 0.3 0.3 0.3 0.3
+TranslationModel0= {}
+LexicalReordering0= 0.3 0.3 0.3 0.3 0.3 0.3
 Distortion0= 0.3
-L= 0.5
+LM0= 0.5
 """
 
 
@@ -50,6 +53,7 @@ def add_options(add, path):
     add("--weights", type=float, nargs="*", default=[], help="values of --model-weight to try")
     add("--tables", type=path, help="a folder from `smtkit export` or `extract`, with the tables to prune")
     add("--sizes", type=int, nargs="*", default=[], help="what to prune them to")
+    add("--ini", type=path, help="a baseline's moses.ini, whose weights pruned tables take untuned")
     add("--rounds", type=int, default=25, help="of tuning, at most")
     add("--distortion-limit", type=int, default=6)
     add("--plot", type=path, help="a picture to draw, with a panel for each points.json beside --work")
@@ -67,66 +71,70 @@ def _time(options):
             command = [*SMTKIT, "mdl", *files, "--method", method, "--threads", options.threads]
             costs.append(run(command, stdout=options.work / f"{method}.txt", patience=options.patience))
         ratio = costs[1].seconds / costs[0].seconds
-        print(f"{method}: all pairs {costs[1]}; a tenth {costs[0]}; ratio {ratio:.1f}", flush=True)
+        stopped = " (stopped)" * (0 < options.patience <= costs[1].seconds)
+        print(f"{method}: all pairs {costs[1]}{stopped}; a tenth {costs[0]}; ratio {ratio:.1f}", flush=True)
 
 
-def _bleu(options):
-    """Tunes the tables in the work folder, and returns their dev and test BLEU."""
-    work, threads = options.work, options.threads
+def _bleu(options, tuned_ini):
+    """Test BLEU of the tables in the work folder, with the weights of an ini or else with tuned ones."""
+    work, threads, ini = options.work, options.threads, options.work / "moses.ini"
     if not (work / "lm.bin").exists():
         smtkit.estimate_lm(options.target, binary=work / "lm.bin", threads=threads)
     n_scores = len(read_lines(work / "phrases")[0].split(" ||| ")[2].split())
-    fields = {"n_scores": n_scores, "weights": "0.2 " * n_scores, "limit": options.distortion_limit}
-    (work / "moses.ini").write_text(INI.format(work=work, model=REORDERING, **fields))
-    dev = smtkit.tune_weights(
-        work / "moses.ini", *options.dev, work / "tuned.ini", max_rounds=options.rounds, threads=threads
-    )
-    run([*SMTKIT, "decode", "-f", work / "tuned.ini", "-threads", threads], options.test[0], work / "output")
-    return dev, corpus_bleu(read_lines(work / "output"), [read_lines(options.test[1])], tokenized=True)
+    model = INI.format(work=work, model=REORDERING, n_scores=n_scores, limit=options.distortion_limit)
+    if tuned_ini:
+        ini.write_text(model + tuned_ini.read_text().partition("[weight]")[2])
+    else:
+        ini.write_text(model + FIRST_WEIGHTS.format("0.2 " * n_scores))
+        dev = smtkit.tune_weights(ini, *options.dev, ini, max_rounds=options.rounds, threads=threads)
+        print(f"Tuned to dev BLEU {dev:.2f}", flush=True)
+    run([*SMTKIT, "decode", "-f", ini, "-threads", threads], options.test[0], work / "output")
+    return corpus_bleu(read_lines(work / "output"), [read_lines(options.test[1])], tokenized=True)
 
 
-def _tables(options):
-    """Writes each table in turn, and yields its method and size."""
-    phrases, reordering = options.work / "phrases", options.work / "reordering"
+def _induced(options, files):
+    """Writes each table and its reordering table in turn, and yields its name and size."""
     for method, weight in [*[("paper", None)] * options.paper, *(("extended", w) for w in options.weights)]:
-        settings = {"method": method, "model_weight": weight, "threads": options.threads}
+        settings = {"method": method, "model_weight": weight, "reordering_output": files[1]}
         made = smtkit.induce_phrases(
-            options.source, options.target, phrases, reordering_output=reordering, **settings
+            options.source, options.target, files[0], threads=options.threads, **settings
         )
         yield f"mdl, {method}", made.phrase_pairs
-    if options.tables:  # as `prune_phrases`, but each method scores once and cuts its last table further
-        whole = options.tables / "phrase-table.gz", options.tables / f"reordering-table.{REORDERING}.gz"
-        resources = Resources(options.threads)
-        entries, corpus = (
-            Entries.read(whole[0], resources),
-            read_bitext(options.source, options.target, resources),
-        )
-        for method in METHODS:
-            scores, tables, left = (
-                pair_scores(whole[0], entries, method, corpus, resources),
-                whole,
-                slice(None),
-            )
-            for size in sorted(options.sizes, reverse=True):
-                keep = best_pairs(entries, scores, size)
-                write_pruned(tables[0], phrases, (tables[1], reordering), keep[left], resources)
-                tables, left = (phrases, reordering), keep
-                yield f"prune, {method}", int(keep.sum())
+
+
+def _pruned(options, files):
+    """The same, as `prune_phrases` does it, but each method scores once and cuts its last table further."""
+    if options.tables is None:
+        return
+    whole = options.tables / "phrase-table.gz", options.tables / f"reordering-table.{REORDERING}.gz"
+    resources = Resources(options.threads)
+    entries = Entries.read(whole[0], resources)
+    corpus = read_bitext(options.source, options.target, resources)
+    for method in METHODS:
+        scores = pair_scores(whole[0], entries, method, corpus, resources)
+        last, left = whole, slice(None)
+        for size in sorted(options.sizes, reverse=True):
+            keep = best_pairs(entries, scores, size)
+            write_pruned(last[0], files[0], (last[1], files[1]), keep[left], resources)
+            last, left = files, keep
+            yield f"prune, {method}", int(keep.sum())
 
 
 def _plot(files, path):
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(4.2 * len(files), 3.6), layout="constrained")
+    lines = {}
     for axes, file in zip(figure.subplots(1, len(files), squeeze=False)[0], files, strict=True):
         for name, points in sorted(json.loads(file.read_text()).items()):
-            axes.plot(
-                *zip(*sorted((int(size), bleu) for size, bleu in points.items()), strict=True),
-                "o-",
-                label=name,
+            sizes = sorted(points, key=int)
+            colour = lines[name].get_color() if name in lines else f"C{len(lines)}"
+            (lines[name],) = axes.plot(
+                list(map(int, sizes)), list(map(points.get, sizes)), "o-", color=colour
             )
-        axes.set(title=file.parent.name, xscale="log", xlabel="phrase pairs", ylabel="test BLEU")
-    figure.axes[-1].legend()
+        axes.set(title=file.parent.name, xlabel="phrase pairs", ylabel="test BLEU")
+        axes.locator_params(axis="x", nbins=5)
+    figure.legend(lines.values(), lines, loc="outside lower center", ncols=len(lines))
     figure.savefig(path, dpi=100)
 
 
@@ -136,9 +144,10 @@ def main(options):
         return
     record = options.work / "points.json"
     points = json.loads(record.read_text()) if record.exists() else {}
-    for name, size in _tables(options):
-        dev, test = _bleu(options)
-        print(f"{name}: {size:,} pairs, dev BLEU {dev:.2f}, test BLEU {test:.2f}", flush=True)
+    files = options.work / "phrases", options.work / "reordering"
+    for name, size in chain(_induced(options, files), _pruned(options, files)):
+        test = _bleu(options, options.ini if name.startswith("prune") else None)
+        print(f"{name}: {size:,} pairs, test BLEU {test:.2f}", flush=True)
         points.setdefault(name, {})[str(size)] = round(test, 2)
         record.write_text(json.dumps(points))
     if options.plot:

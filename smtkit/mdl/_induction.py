@@ -76,9 +76,8 @@ class Induction:
 
     def lengths(self) -> dict[int, int]:
         """How many pairs of the table have each number of words, source and target together."""
-        lengths, counts = np.unique(
-            self._pairs.source.lengths + self._pairs.target.lengths, return_counts=True
-        )
+        pairs = self._pairs
+        lengths, counts = np.unique(pairs.source.lengths + pairs.target.lengths, return_counts=True)
         return dict(zip(lengths.tolist(), counts.tolist(), strict=True))
 
     def table(self) -> TableDraft:

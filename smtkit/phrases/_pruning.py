@@ -18,7 +18,7 @@ from smtkit.text._corpus import Corpus, read_bitext
 from smtkit.text._reader import check_readable, read_blocks
 
 METHODS = ("entropy", "significance")
-_EPSILON = 1e-3  # lifts the default threshold just over the pairs that all occur in one sentence only
+_EPSILON = 1e-3  # lifts the default threshold just over the pairs whose phrases occur in one sentence only
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,7 @@ def pair_scores(
             raise InputError("relative entropy needs counts, which some lines lack", remedy, table)
         found = sentence_counts(entries, *corpus, resources)
         if not found[0].any():
-            remedy = (
-                "Give the text that it was made from, prepared in the same way, and do not swap its sides."
-            )
+            remedy = "Give the very text that it was made from, and do not swap its sides."
             raise InputError("no pair of the table occurs in the corpus", remedy, table)
         if method == "significance":
             return significance(found, len(corpus[0]), resources)
