@@ -123,7 +123,7 @@ def _pruned(options, files):
 def _plot(files, path):
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(4.2 * len(files), 3.6), layout="constrained")
+    figure = Figure(figsize=(2.2 + 4.2 * len(files), 3.8), layout="constrained")
     lines = {}
     for axes, file in zip(figure.subplots(1, len(files), squeeze=False)[0], files, strict=True):
         for name, points in sorted(json.loads(file.read_text()).items()):
