@@ -16,6 +16,7 @@ STAGES = (
     "clustering",
     "unknown_words",
     "scaling",
+    "mdl",
 )
 
 
