@@ -14,6 +14,7 @@ STAGES = (
     "language_model",
     "tokenizing",
     "clustering",
+    "decipherment",
     "unknown_words",
     "scaling",
 )

@@ -16,6 +16,7 @@ _HOMES = {
     "align_corpus": "align._aligner",
     "cluster_words": "classes._api",
     "compile_model": "model._convert",
+    "decipher_text": "pipeline._decipherment",
     "estimate_lm": "lm._api",
     "export_model": "model._convert",
     "extract_phrases": "phrases._api",
@@ -37,6 +38,7 @@ if _TYPE_CHECKING:
     from smtkit.model._convert import export_model as export_model
     from smtkit.model._translator import Translator as Translator
     from smtkit.phrases._api import extract_phrases as extract_phrases
+    from smtkit.pipeline._decipherment import decipher_text as decipher_text
     from smtkit.pipeline._experiment import run_experiment as run_experiment
     from smtkit.pipeline._training import train as train
     from smtkit.tune._api import tune_weights as tune_weights

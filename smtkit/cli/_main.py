@@ -19,6 +19,7 @@ COMMANDS = {
     "align": "word links for tokenised parallel text",
     "extract": "Moses' tables from aligned text",
     "lm": "a Kneser-Ney language model",
+    "decipher": "a translator from unrelated monolingual texts",
     "compile": "text tables to mapped ones, which open at once",
     "export": "a trained model as files that Moses runs",
 }

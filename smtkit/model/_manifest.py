@@ -16,6 +16,7 @@ from smtkit.decoder._ini import MANIFEST
 INI = "moses.ini"
 SOURCE_PREPARATION, TARGET_PREPARATION = "source.bin", "target.bin"
 TRAINED, COMPILED, EXPORTED = "phrase-based model", "compiled model", "exported model"
+DECIPHERED = "decipherment model"
 _FORMAT = 1
 
 
@@ -28,7 +29,7 @@ def _parse(folder: Path) -> dict[str, Any] | None:
         return None
 
 
-def read_manifest(folder: StrPath, kind: str) -> dict[str, Any]:
+def read_manifest(folder: StrPath, *kinds: str) -> dict[str, Any]:
     path = Path(folder, MANIFEST)
     if not path.is_file():
         cause = (
@@ -40,9 +41,14 @@ def read_manifest(folder: StrPath, kind: str) -> dict[str, Any]:
         raise damaged_file(path, "it is not smtkit's manifest")
     if manifest["format"] > _FORMAT:
         raise too_new(path, manifest["format"])
-    if manifest["kind"] != kind:
-        remedy = f"Run its {INI} with 'smtkit decode', or name a folder that 'smtkit train' wrote."
-        raise InputError(f"the folder's kind is '{manifest['kind']}', not '{kind}'", remedy, folder)
+    if manifest["kind"] not in kinds:
+        use = (
+            f"Run its {INI} with 'smtkit decode'"
+            if INI in manifest["files"]
+            else "Use its text files as they are"
+        )
+        cause = f"the folder's kind is '{manifest['kind']}', not '{kinds[0]}'"
+        raise InputError(cause, f"{use}, or name a folder that 'smtkit train' wrote.", folder)
     return manifest
 
 

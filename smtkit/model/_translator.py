@@ -1,6 +1,6 @@
 """Text in, text out."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -9,7 +9,14 @@ from smtkit.core._resources import Resources
 from smtkit.decoder._decoder import Engine
 from smtkit.decoder._ini import Ini
 from smtkit.decoder._output import BATCH_SIZE
-from smtkit.model._manifest import INI, SOURCE_PREPARATION, TARGET_PREPARATION, TRAINED, read_manifest
+from smtkit.model._manifest import (
+    DECIPHERED,
+    INI,
+    SOURCE_PREPARATION,
+    TARGET_PREPARATION,
+    TRAINED,
+    read_manifest,
+)
 from smtkit.text._preparation import Preparation
 
 
@@ -20,13 +27,19 @@ class Translator:
     _source: Preparation
     _target: Preparation
     _resources: Resources
+    _decipher: Callable[[list[str]], list[str]] | None = None  # replaces the engine and the preparations
 
     @classmethod
     def load(cls, model: StrPath, *, threads: int | None = None) -> "Translator":
         """Opens a model folder. Its tables are mapped, so this is quick whatever their size."""
-        read_manifest(model, TRAINED)
+        manifest = read_manifest(model, TRAINED, DECIPHERED)
         translator = cls()
         translator._resources = Resources(threads)
+        if manifest["kind"] == DECIPHERED:
+            from smtkit.model._decipherer import Decipherer  # other models need not wait for its imports
+
+            translator._decipher = Decipherer(Path(model), translator._resources).translate
+            return translator
         translator._source = Preparation.load(Path(model, SOURCE_PREPARATION))
         translator._target = Preparation.load(Path(model, TARGET_PREPARATION))
         translator._engine = Engine(Ini.read(Path(model, INI)), translator._resources)
@@ -41,6 +54,8 @@ class Translator:
         return [text for texts in self._resources.map(self._translate_batch, batches) for text in texts]
 
     def _translate_batch(self, lines: list[str]) -> list[str]:
+        if self._decipher:
+            return self._decipher(lines)
         return list(map(self._target.restore, self._engine.texts(list(map(self._source.prepare, lines)))))
 
     def _translate_stream(self, batches: Iterable[list[str]]) -> Iterator[list[str]]:

@@ -1,0 +1,1 @@
+"""Translation without parallel text: the sparse lexicon, the trellis, and EM training."""

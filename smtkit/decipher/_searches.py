@@ -1,0 +1,43 @@
+"""From settings to a trellis."""
+
+from smtkit.core._errors import InputError
+from smtkit.core._machine import available_memory
+from smtkit.core._resources import Resources
+from smtkit.decipher._forward_backward import N_LANES
+from smtkit.decipher._graph import Graph, count_states
+from smtkit.decipher._settings import Settings
+from smtkit.decipher._text import Pieces
+from smtkit.decipher._trellis import Beams, FullTrellis, PrunedTrellis, Trellis
+from smtkit.lm._compiled import build_automaton
+from smtkit.lm._ngrams import Ngrams
+from smtkit.lm._query import Automaton
+from smtkit.lm._successors import Successors
+
+_MOST_EXACT_NGRAMS = 50_000
+_MOST_EXACT_WORK = 2e9  # n-grams times tokens
+
+
+def affordable_search(ngrams: Ngrams, pieces: Pieces, settings: Settings) -> str:
+    size = sum(map(len, ngrams.levels))
+    fits = size <= _MOST_EXACT_NGRAMS and size * len(pieces.tokens) <= _MOST_EXACT_WORK
+    return "exact" if fits and not settings.edit_rate else "preselection"
+
+
+def pruned_trellis(model: Automaton, s: Settings) -> Trellis:
+    beams = Beams(s.histogram, s.lexical_beam, s.beam_threshold, s.ranking == "joint", s.edit_rate)
+    return PrunedTrellis(Successors(model, s.lm_beam), beams)
+
+
+def full_trellis(ngrams: Ngrams, settings: Settings) -> Trellis:
+    return FullTrellis(Graph(ngrams), settings.histogram if settings.search == "histogram" else 0)
+
+
+def make_trellis(ngrams: Ngrams, pieces: Pieces, settings: Settings, resources: Resources) -> Trellis:
+    if settings.search == "preselection":
+        return pruned_trellis(build_automaton(ngrams, resources), settings)
+    longest = int((pieces.offsets[1:] - pieces.offsets[:-1]).max())
+    size = 4 * N_LANES * (longest + 3) * (count_states(ngrams) + len(ngrams.vocabulary)) * resources.threads
+    if size > available_memory() // 2:
+        cause = f"a trellis of all {count_states(ngrams):,} states would take {size / 2**30:,.1f} GB"
+        raise InputError(cause, "Use --search preselection, or a lower --lm-order.")
+    return full_trellis(ngrams, settings)
