@@ -20,6 +20,7 @@ LAYERS = [
     "decipher",
     "tune",
     "model",
+    "serve",
     "pipeline",
     "cli",
 ]
