@@ -1,4 +1,5 @@
 import pytest
+from support import DaskCluster
 from synthetic_corpus import write_corpus
 
 import smtkit
@@ -23,3 +24,15 @@ def model(corpus):
 def exported(model):
     smtkit.export_model(model, model.parent / "exported")
     return model.parent / "exported"
+
+
+@pytest.fixture(scope="session")
+def cluster(tmp_path_factory):
+    with DaskCluster(tmp_path_factory.mktemp("dask")) as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def scheduler(cluster):
+    """The address of a Dask scheduler on loopback, with two worker processes."""
+    return cluster.address

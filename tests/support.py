@@ -30,6 +30,60 @@ def smtkit(*arguments, stdin="", cwd=None):
     return subprocess.run(command, input=stdin, capture_output=True, encoding="utf-8", cwd=cwd, timeout=300)
 
 
+class DaskCluster:
+    """A scheduler in this process, and workers started as a user starts them."""
+
+    def __init__(self, folder):
+        from distributed import LocalCluster
+
+        self._folder, self.workers = folder, []
+        options = {
+            "host": "127.0.0.1",
+            "dashboard_address": "127.0.0.1:0",
+            "processes": False,
+            "protocol": "tcp",
+        }
+        self._cluster = LocalCluster(n_workers=0, scheduler_kwargs={"dashboard": False}, **options)
+        self.address = self._cluster.scheduler_address
+        self.add_workers(2)
+
+    def add_workers(self, n):
+        command = [
+            sys.executable,
+            "-m",
+            "dask",
+            "worker",
+            self.address,
+            "--host",
+            "127.0.0.1",
+            "--nthreads",
+            "1",
+        ]
+        command += ["--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command += ["--local-directory", self._folder]
+        paths = os.pathsep.join([str(ROOT / "tests"), *sys.path])
+        options = {
+            "cwd": self._folder,
+            "stderr": subprocess.DEVNULL,
+            "env": os.environ | {"PYTHONPATH": paths},
+        }
+        self.workers += [subprocess.Popen(command, **options) for _ in range(n)]
+        self._cluster.wait_for_workers(len(self.workers), timeout=120)
+
+    def kill_worker(self):
+        worker = self.workers.pop()
+        worker.kill()
+        worker.wait()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        while self.workers:
+            self.kill_worker()
+        self._cluster.close()
+
+
 def random_text(seed, n_lines, n_words, longest, shortest=0, letter="w"):
     """Lines over a Zipfian vocabulary."""
     rng = random.Random(seed)
@@ -80,3 +134,14 @@ def read_n_best(lines):
                 values.append(float(word))
         entries.append((int(number), text, features, float(total), more))
     return entries
+
+
+def counting(text):
+    """Work for `Resources.distribute`: counts a sentence's words, and says which process did."""
+
+    def work(sentence, counts):
+        for word in text.part(sentence, sentence + 1).tokens:
+            counts[word] += 1
+        return text.part(sentence, sentence + 1).lines()[0], os.getpid()
+
+    return work

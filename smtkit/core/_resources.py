@@ -1,11 +1,12 @@
 """The threads and memory that a job may use. Neither changes a result."""
 
 import mmap
+import os
 import queue
 import threading
 import weakref
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import pairwise
 from typing import IO, Any, TypeVar
@@ -44,29 +45,70 @@ def offsets_of(lengths: Any) -> ndarray:
     return offsets
 
 
+def _watched(results: Iterator[Result], items: Iterable[Any], label: str | None) -> Iterator[Result]:
+    progress = _progress.current() if label else _progress.Progress()
+    with progress.task(label or "", len(items) if isinstance(items, Sized) else None) as advance:
+        for result in results:
+            advance()
+            yield result
+
+
 class Resources:
     """Maps work over threads, and hands out arrays that move to disk beyond the memory budget."""
 
     def __init__(
-        self, threads: int | None = None, memory: int | str | None = None, scratch: StrPath | None = None
+        self,
+        threads: int | None = None,
+        memory: int | str | None = None,
+        scratch: StrPath | None = None,
+        scheduler: str | None = None,
     ) -> None:
+        """The workers of a Dask `scheduler` must see `scratch`, or else the working directory."""
         self.threads = available_cores() if threads is None else threads
         check_range("the number of threads", self.threads, 1, _MAX_THREADS)
         self.scratch = scratch
         # A quarter is left for the shards in flight, which are not counted.
         self._free = (available_memory() // 2 if memory is None else parse_size(memory)) * 3 // 4
-        self._lock = threading.RLock()
+        self._lock, self._memory, self._cluster = threading.RLock(), memory, None
+        if scheduler is not None:
+            from smtkit.core._cluster import Cluster
+
+            self._cluster = Cluster(scheduler)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker uses its own machine's cores."""
+        return Resources, (None, self._memory, self.scratch and os.path.abspath(self.scratch))  # noqa: PTH100
 
     def map(
         self, work: Callable[[Item], Result], items: Iterable[Item], label: str | None = None
     ) -> Iterator[Result]:
         """Yields work(item) for each item, in order."""
-        progress = _progress.current() if label else _progress.Progress()
-        with progress.task(label or "", len(items) if isinstance(items, Sized) else None) as advance:
-            alone = self.threads == 1 or (isinstance(items, Sized) and len(items) < 2)
-            for result in map(work, items) if alone else self._pooled(work, items):
-                advance()
-                yield result
+        alone = self.threads == 1 or (isinstance(items, Sized) and len(items) < 2)
+        return _watched(map(work, items) if alone else self._pooled(work, items), items, label)
+
+    def distribute(
+        self,
+        start: Callable[..., Callable[..., Result]],
+        shared: tuple[Any, ...],
+        items: Iterable[Any],
+        label: str | None = None,
+        *,
+        sums: Sequence[ndarray] = (),
+        fetch: Callable[[Any], Any] = lambda item: item,
+    ) -> Iterator[Result]:
+        """As `map`, on threads or on Dask: yields start(*shared)(fetch(item), *sums) for each item, in order.
+
+        Each process calls `start` once, and its threads share the function that it returns. That may
+        change nothing but `sums`, integer arrays to which it adds. `fetch` always runs in this process.
+        `start` is a module's function or class; it, `shared`, items and results must be picklable, as
+        paths, arrays, vocabularies, corpora and resources are.
+        """
+        if self._cluster is not None:
+            return _watched(
+                self._cluster.run(start, shared, map(fetch, items), sums, self.scratch), items, label
+            )
+        work = start(*shared)
+        return self.map(lambda item: work(fetch(item), *sums), items, label)
 
     def run(self, work: Callable[[Item], Result], items: Iterable[Item], label: str | None = None) -> list:
         return list(self.map(work, items, label))

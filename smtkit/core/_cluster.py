@@ -1,0 +1,165 @@
+"""Running shards on Dask workers. Work and results travel through a shared folder."""
+
+import logging
+import mmap
+import pickle
+import struct
+import tempfile
+import threading
+import weakref
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy import ndarray
+
+from smtkit.core._errors import InputError, StrPath
+from smtkit.core._files import atomic_file
+from smtkit.core._version import VERSION
+
+_CONNECT_SECONDS = 10
+_LOOKAHEAD = 3  # tasks in flight for each worker thread
+_MOST_JOBS = 2  # that a worker keeps started; bounds what a killed client leaves behind
+_ALIGNMENT = 64
+_FOOTER = struct.Struct("<Q")
+_log = logging.getLogger("smtkit")
+_started: dict[str, Any] = {}
+_starting = threading.Lock()
+
+
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, Path):  # a worker has a working directory of its own
+            return Path, (str(value.absolute()),)
+        kind: Any = type(value)
+        if hasattr(kind, "to_arrays") and hasattr(kind, "from_arrays"):
+            return _from_arrays, (kind, value.to_arrays())
+        return NotImplemented
+
+
+def _from_arrays(kind: Any, arrays: dict[str, ndarray]) -> Any:
+    return kind.from_arrays(arrays)
+
+
+def _write(value: Any, path: StrPath) -> None:
+    """Arrays lie apart from the pickle, so that the reader can map them."""
+    with atomic_file(path) as file:
+        buffers: list[pickle.PickleBuffer] = []
+        _Pickler(file, 5, buffer_callback=buffers.append).dump(value)
+        places = []
+        for buffer in buffers:
+            file.write(bytes(-file.tell() % _ALIGNMENT))
+            places.append((file.tell(), file.write(buffer.raw())))
+        start = file.tell()
+        file.write(pickle.dumps(places) + _FOOTER.pack(start))
+
+
+def _read(path: StrPath, mapped: bool = False) -> Any:
+    with Path(path).open("rb") as file:
+        whole = (
+            mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY) if mapped else np.fromfile(file, np.uint8)
+        )
+    data = memoryview(whole)
+    places = pickle.loads(data[_FOOTER.unpack(data[-_FOOTER.size :])[0] :])
+    return pickle.loads(data, buffers=[data[start : start + size] for start, size in places])
+
+
+def _task(version: str, job: str, task: str) -> None:
+    """Runs on a worker. Dask may repeat it after losing one, so it changes nothing but its own result."""
+    if version != VERSION:
+        raise InputError(
+            f"a worker has smtkit {VERSION}, not {version}", "Install the same on every machine."
+        )
+    if not Path(job).exists():
+        remedy = "Work in a folder that all machines share under the same path."
+        raise InputError("a worker cannot see this folder", remedy, Path(job).parent.parent)
+    with _starting:
+        if job not in _started:
+            for old in list(_started)[: 1 - _MOST_JOBS]:
+                del _started[old]
+            start, shared, shapes = _read(job, mapped=True)
+            _started[job] = start(*shared), shapes
+        work, shapes = _started[job]
+    sums = [np.zeros(*shape) for shape in shapes]
+    _write(([work(item, *sums) for item in _read(task)], sums), task + ".result")
+
+
+def _forget(job: str) -> None:
+    with _starting:
+        _started.pop(job, None)
+
+
+class Cluster:
+    """A connection to a Dask scheduler."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("--scheduler needs Dask", "Install it: pip install 'smtkit[cluster]'") from None
+        self._address = address
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError):
+            remedy = "Start one with 'dask scheduler', and give the address that it prints."
+            raise InputError(f"no Dask scheduler answers at {address}", remedy) from None
+        weakref.finalize(self, self._client.close)
+
+    def _n_threads(self) -> int:
+        if not self._client.nthreads():
+            _log.info("Waiting for a worker; start one with: dask worker %s", self._address)
+            self._client.wait_for_workers(1)
+        return max(sum(self._client.nthreads().values()), 1)
+
+    def run(
+        self,
+        start: Callable[..., Any],
+        shared: tuple[Any, ...],
+        items: Iterable[Any],
+        sums: Sequence[ndarray],
+        scratch: StrPath | None,
+    ) -> Iterator[Any]:
+        """As `Resources.distribute`."""
+        n_threads = self._n_threads()
+        batches: Iterable[list[Any]] = ([item] for item in items)
+        if sums:  # every task returns a copy of them, so there must be few
+            listed = list(items)
+            size = max(-(-len(listed) // (2 * n_threads)), 1)
+            batches = (listed[k : k + size] for k in range(0, len(listed), size))
+        pending: deque[tuple[Any, Path]] = deque()
+        with tempfile.TemporaryDirectory("", ".dask-", scratch or ".", ignore_cleanup_errors=True) as folder:
+            job = Path(folder, "job").absolute()
+            _write((start, shared, [(array.shape, array.dtype) for array in sums]), job)
+            try:
+                for number, batch in enumerate(batches):
+                    _write(batch, task := job.with_name(str(number)))
+                    pending.append((self._client.submit(_task, VERSION, str(job), str(task)), task))
+                    if len(pending) >= _LOOKAHEAD * n_threads:
+                        yield from self._collect(*pending.popleft(), sums)
+                while pending:
+                    yield from self._collect(*pending.popleft(), sums)
+            finally:
+                pending.clear()  # Dask drops the tasks that nobody waits for
+            self._client.run(_forget, str(job), on_error="ignore")
+
+    def _collect(self, future: Any, task: Path, sums: Sequence[ndarray]) -> list[Any]:
+        from distributed import KilledWorker
+
+        try:
+            future.result()
+        except KilledWorker:
+            remedy = "Give the workers more memory, or start them with --memory-limit 0."
+            raise InputError("one task has ended several workers in turn", remedy) from None
+        except CancelledError:
+            remedy = "Start it again, and repeat the command."
+            raise InputError(f"the Dask scheduler at {self._address} is gone", remedy) from None
+        result = task.with_suffix(".result")
+        results, parts = _read(result)
+        for path in (task, result):
+            path.unlink()
+        for total, part in zip(sums, parts, strict=True):
+            total += part
+        return results
