@@ -1,7 +1,7 @@
 """smtkit extract"""
 
 from smtkit.cli._display import progress_bars
-from smtkit.cli._options import Parser
+from smtkit.cli._options import Parser, add_corpus_options, with_sides
 from smtkit.phrases._api import extract_phrases
 from smtkit.phrases._settings import DEFAULT_REORDERING, SMOOTHINGS
 
@@ -9,14 +9,14 @@ from smtkit.phrases._settings import DEFAULT_REORDERING, SMOOTHINGS
 def run(arguments: list[str]) -> None:
     parser = Parser("extract", "Write Moses' lexical, phrase and reordering tables.", memory=True)
     add = parser.add_argument
-    add("--source", required=True, metavar="F", help="tokenised text")
-    add("--target", required=True, metavar="E", help="its translation, tokenised")
+    add("--source", metavar="F", help="tokenised text")
+    add("--target", metavar="E", help="its translation, tokenised")
+    add_corpus_options(parser)
     add("--alignment", required=True, metavar="A", help="source-target links, a line for each pair")
     add("--output", required=True, metavar="DIR", help="the folder for the tables")
     add("--max-phrase-length", type=int, metavar="N", help="default: 7")
     add("--smoothing", choices=SMOOTHINGS, help="of phrase counts (default: none)")
     add("--reordering", metavar="MODELS", help=f"with commas, or 'distance' (default: {DEFAULT_REORDERING})")
-    options = parser.options(arguments)
-    with progress_bars():
+    with with_sides(parser.options(arguments)) as options, progress_bars():
         n_pairs = extract_phrases(**options)
     print(f"{n_pairs:,} phrase pairs")

@@ -1,12 +1,17 @@
 """The option parser that all commands but `decode` share."""
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import pairwise
+from pathlib import Path
 from typing import Any, NoReturn
 
 import configargparse
 
 from smtkit.core._errors import InputError, suggest
-from smtkit.text._reader import read_lines
+from smtkit.text._encodings import name_encoding
+from smtkit.text._reader import read_settings
 
 
 class _ConfigFile(configargparse.DefaultConfigFileParser):
@@ -26,13 +31,15 @@ class Parser(configargparse.ArgumentParser):
         common = self.add_argument_group("common options")
         common.add_argument("--config", is_config_file=True, metavar="INI", help="a file of options")
         common.add_argument("--threads", type=int, metavar="N", help="default: all cores")
+        description = "of input files that are not UTF-8, such as windows-1251 (default: detected)"
+        common.add_argument("--encoding", metavar="NAME", help=description)
         if memory:
             description = "for counting and sorting, which use the disk beyond it (default: half of all)"
             common.add_argument("--memory", metavar="SIZE", help=description)
 
     def _open_config(self, path: str, *_: Any) -> io.StringIO:
         known = [flag[2:] for flag in self._option_string_actions if flag.startswith("--")]
-        lines = read_lines(path)
+        lines = read_settings(path)
         for number, line in enumerate(lines, 1):
             key = line.replace("=", " ").replace(":", " ").split()[:1]
             if key and key[0][0] not in "#;[" and key[0].removeprefix("--") not in known:
@@ -44,5 +51,41 @@ class Parser(configargparse.ArgumentParser):
 
     def options(self, arguments: list[str]) -> dict[str, Any]:
         """Those that were given, so that every default stands once, in the Python function."""
+        words = [word for argument in arguments for word in argument.split("=", 1)]
+        name_encoding(dict(pairwise(words)).get("--encoding"))  # the file of options may need it already
         values = vars(self.parse_args(arguments))
+        name_encoding(values.pop("encoding"))
         return {name: value for name, value in values.items() if value is not None and name != "config"}
+
+
+def add_corpus_options(parser: Parser) -> None:
+    """--corpus and --columns, for a command whose --source and --target are then not required."""
+    description = "both sides in one file: TSV, CSV, 'source ||| target', TMX, XLIFF, PO, JSON Lines or .xlsx"
+    parser.add_argument("--corpus", metavar="FILE", help=description)
+    description = "its source and target, by name, language or number from 1 (default: detected)"
+    parser.add_argument("--columns", metavar="F,E", help=description)
+
+
+@contextmanager
+def with_sides(options: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """The options, with a corpus replaced by a source and a target that last as long as the block."""
+    rest = {name: value for name, value in options.items() if name not in ("corpus", "columns")}
+    given = options.keys() & {"source", "target", "corpus", "columns"}
+    if given == {"source", "target"}:
+        yield rest
+        return
+    if given - {"columns"} != {"corpus"}:
+        raise InputError("the parallel text is not named once", "Give --source and --target, or --corpus.")
+    import tempfile
+
+    from smtkit.text._corpora import sides_of
+
+    with tempfile.TemporaryDirectory(prefix="smtkit-") as folder:
+        source, target, *_ = sides_of(options["corpus"], None, None, options.get("columns"), Path(folder))
+        try:
+            yield rest | {"source": source, "target": target}
+        except InputError as error:
+            if error.path not in (source, target):
+                raise
+            cause = error.cause + (f", in pair {error.line:,}" if error.line else "")
+            raise InputError(cause, error.remedy, options["corpus"]) from None

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from smtkit.cli._options import Parser
 from smtkit.metrics._scores import score
-from smtkit.text._reader import read_parallel
+from smtkit.text._reader import read_test_set
 
 _LABELS = {"bleu": "BLEU", "chrf": "chrF", "ter": "TER"}
 
@@ -16,13 +16,12 @@ def run(arguments: list[str]) -> None:
     add(
         "hypothesis", nargs="?", default="-", metavar="HYP", help="the translations (default: standard input)"
     )
-    add("--reference", required=True, action="append", metavar="E", help="may be given several times")
+    add("--reference", required=True, action="append", metavar="E", help="text or SGML; may be repeated")
     add("--tokenized", action="store_true", help="BLEU splits words at spaces only")
     add("--json", action="store_true", help="print an object with the keys bleu, chrf, ter and signatures")
     options = parser.options(arguments)
-    scores = score(
-        *read_parallel(options["hypothesis"], *options["reference"]), tokenized=options["tokenized"]
-    )
+    texts = read_test_set(options["hypothesis"], options["reference"])
+    scores = score(*texts, tokenized=options["tokenized"])
     if options["json"]:
         print(json.dumps(asdict(scores)))
         return

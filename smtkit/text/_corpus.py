@@ -8,7 +8,7 @@ from numpy import ndarray
 
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources, offsets_of, shards
-from smtkit.text._reader import check_parallel, check_readable, read_blocks
+from smtkit.text._reader import check_readable, common_length, read_blocks
 from smtkit.text._vocabulary import Vocabulary
 
 _MAX_TOKENS = 2**32 - 2  # kernels hold positions in 32 bits, line ends included
@@ -129,9 +129,16 @@ def check_has_words(text: Corpus, path: StrPath) -> Corpus:
     return text
 
 
+def parallel_length(first: StrPath, first_text: Corpus, second: StrPath, second_text: Corpus) -> int:
+    """The number of pairs in two texts, which must match line by line but for blank lines at the end."""
+    texts = first_text, second_text
+    ends = [int(np.searchsorted(text.offsets, text.offsets[-1])) for text in texts]
+    return common_length([first, second], list(map(len, texts)), ends)
+
+
 def read_bitext(source: StrPath, target: StrPath, resources: Resources) -> tuple[Corpus, Corpus]:
     """Two tokenised files that match line by line."""
     check_readable(source, target)
     first, second = resources.run(lambda path: Corpus.read(path, resources).by_frequency(), [source, target])
-    check_parallel(source, len(first), target, len(second))
-    return check_has_words(first, source), check_has_words(second, target)
+    length = parallel_length(source, first, target, second)
+    return check_has_words(first.part(0, length), source), check_has_words(second.part(0, length), target)

@@ -1,21 +1,22 @@
-"""The one reader of users' text files: any compression and line ending in, UTF-8 lines out."""
+"""The one reader of users' text files: any compression, encoding and line ending in, UTF-8 lines out."""
 
-import codecs
 import io
-import zlib
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from smtkit.core._errors import InputError, StrPath
+from smtkit.text._encodings import Transcoder, narrowed
+from smtkit.text._limits import MAX_LINE_BYTES, MAX_WORD_BYTES
+from smtkit.text._sgml import Segments, is_sgml, parse_sgml
+from smtkit.text._unicode import plain_spaces
+from smtkit.text._unpacking import unpacked
 
 _BLOCK_SIZE = 1 << 20
-_WIDE_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_XML_PROLOGUE = rb"(?s)\s*(?:<\?[^>]*>\s*|<!--(?:(?!-->).)*-->\s*)*"
+_XML_CORPUS = _XML_PROLOGUE + rb"<(?:!DOCTYPE\s+)?(?:tmx|xliff)[\s>]"
+_ONE_A_LINE = "Give a file with one sentence a line."
 
 
 def check_readable(*paths: StrPath) -> None:
@@ -37,99 +38,92 @@ def _open(path: StrPath) -> io.FileIO:
         raise InputError(f"cannot read the file ({error.strerror})", "Check its permissions.", path) from None
 
 
-class _Replay(io.RawIOBase):
-    """A file with the bytes already taken from it put back."""
-
-    def __init__(self, head: bytes, file: io.FileIO) -> None:
-        self._head, self._file = io.BytesIO(head), file
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int | None:
-        return self._head.readinto(buffer) or self._file.readinto(buffer)
-
-
-def _unpacked(path: StrPath) -> Iterator[bytes]:
-    with _open(path) as file:
-        head = file.read(_BLOCK_SIZE) or b""
-        while 0 < len(head) < 10 and b"\n" not in head and (more := file.read(_BLOCK_SIZE)):
-            head += more
-        stream: Any = _Replay(head, file)
-        errors: tuple[type[Exception], ...] = (OSError, EOFError, zlib.error)
-        if head.startswith(b"\x1f\x8b"):
-            import gzip
-
-            stream = gzip.GzipFile(fileobj=io.BufferedReader(stream))
-        elif head.startswith(b"BZh") and head[4:10] in (b"1AY&SY", b"\x17rE8P\x90"):
-            import bz2
-
-            stream = bz2.BZ2File(io.BufferedReader(stream))
-        elif head.startswith(b"\xfd7zXZ\x00"):
-            import lzma
-
-            stream = lzma.LZMAFile(io.BufferedReader(stream))  # noqa: SIM115 (closing `file` is enough)
-            errors += (lzma.LZMAError,)
-        try:
-            while data := stream.read(_BLOCK_SIZE):
-                yield data
-        except errors as error:
-            raise InputError(f"the file is damaged ({error})", "Copy or download it again.", path) from None
+def _with_line_feeds(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """A bare CR ends lines only in a file with hardly any LF; elsewhere it would shift one side."""
+    head = b""
+    while b"\n" not in head and len(head) < _BLOCK_SIZE and (piece := next(pieces, None)) is not None:
+        head += piece
+    bare = b"\r" in head and head.count(b"\r") > 10 * head.count(b"\n")
+    after_return = False
+    for piece in chain([head], pieces):
+        if bare:
+            piece, after_return = piece.removeprefix(b"\n" * after_return), piece.endswith(b"\r")
+            piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        yield piece
 
 
-def _as_utf8(path: StrPath) -> Iterator[bytes]:
-    pieces = _unpacked(path)
-    head = next(pieces, b"")
-    encoding = next((name for mark, name in _WIDE_ENCODINGS.items() if head.startswith(mark)), None)
-    if encoding is None:
-        if b"\x00" in head[:2]:
-            raise InputError("the file is binary, or UTF-16 without a mark", "Save it as UTF-8.", path, 1)
-        yield head.removeprefix(codecs.BOM_UTF8)
-        yield from pieces
-        return
-    decoder = codecs.getincrementaldecoder(encoding)()
-    try:
-        yield decoder.decode(head).encode()
-        for piece in pieces:
-            yield decoder.decode(piece).encode()
-        decoder.decode(b"", final=True)
-    except UnicodeDecodeError:
-        raise InputError(f"the text is not valid {encoding.upper()}", "Save it as UTF-8.", path) from None
+def _utf8_blocks(pieces: Iterable[bytes], ending: bytes, path: StrPath) -> Iterator[tuple[int, bytes]]:
+    """Cuts after an `ending`, and gives the last block a line feed."""
+    transcoder, line, held = Transcoder(path), 1, b""
+    for piece in chain(pieces, [None]):
+        if piece is None:
+            piece = ending * (bool(held) and ending == b"\n")
+        end = piece.rfind(ending) + 1
+        _check_length(held, piece, piece.find(ending) if end else len(piece), path, line)
+        if not end:
+            held += piece
+            continue
+        block, held = b"".join((held, memoryview(piece)[:end])), piece[end:]
+        if b"\r" in block:  # twice, for the CR CR LF of a file that was converted twice
+            block = block.replace(b"\r\n", b"\n").replace(b"\r\n", b"\n")
+        yield line, transcoder.utf8(block, line)
+        line += block.count(b"\n")
 
 
-def _whole_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    held: list[bytes] = []
-    has_line_feed = False
-    for piece in pieces:
-        end = piece.rfind(b"\n") + 1
-        if end:
-            has_line_feed = True
-            block = b"".join([*held, piece[:end]])
-            yield block.replace(b"\r\n", b"\n") if b"\r" in block else block
-            held = []
-        held.append(piece[end:])
-    if rest := b"".join(held):
-        # A bare CR ends lines only in a file without any LF; elsewhere it would shift one side.
-        rest = rest if has_line_feed else rest.replace(b"\r", b"\n")
-        yield rest.removesuffix(b"\n").removesuffix(b"\r") + b"\n"
+def _check_length(held: bytes, piece: bytes, end: int, path: StrPath, line: int) -> None:
+    """Only a line that spans pieces can be too long."""
+    if len(held) + end > MAX_LINE_BYTES:
+        raise InputError(f"the line is longer than {MAX_LINE_BYTES >> 20} MB", _ONE_A_LINE, path, line)
+    if len(held) + end > MAX_WORD_BYTES:
+        words = (held[-MAX_WORD_BYTES:] + piece[:end]).split()
+        if max(map(len, words), default=0) > MAX_WORD_BYTES:
+            cause = f"a word is longer than {MAX_WORD_BYTES >> 20} MB"
+            raise InputError(cause, "Remove it, or put spaces between its words.", path, line)
+
+
+def read_document(path: StrPath) -> tuple[str, Iterator[tuple[int, bytes]]]:
+    """The kind of a file ("lines", "sgml", or "xml" for TMX and XLIFF), and its numbered blocks of UTF-8.
+
+    Blocks of XML, which may be one line, end with a tag; others with a line feed.
+    """
+
+    def pieces() -> Iterator[bytes]:
+        with _open(path) as file:
+            yield from _with_line_feeds(narrowed(unpacked(file, path), path))
+
+    rest = pieces()
+    head = next(rest)
+    is_xml = b"<" in head[:64] and re.match(_XML_CORPUS, head[:4096])
+    kind = "xml" if is_xml else "sgml" if is_sgml(head) else "lines"
+    return kind, _utf8_blocks(chain([head], rest), b">" if is_xml else b"\n", path)
+
+
+def _versions(blocks: Iterable[tuple[int, bytes]], path: StrPath) -> list[Segments]:
+    return parse_sgml(b"".join(block for _, block in blocks).decode(), path)
+
+
+def _as_lines(kind: str, blocks: Iterator[tuple[int, bytes]], path: StrPath) -> Iterator[tuple[int, bytes]]:
+    if kind == "xml":
+        raise InputError("this is TMX or XLIFF, not a sentence a line", "Give it with --corpus.", path)
+    if kind == "lines":
+        return blocks
+    versions = _versions(blocks, path)
+    if len(versions) > 1:
+        cause = f"the file holds {len(versions)} versions of the text"
+        raise InputError(cause, "Keep one; only the references of 'smtkit score' may hold several.", path)
+    return iter([(1, "".join(segment + "\n" for segment in versions[0].values()).encode())])
 
 
 def read_blocks(path: StrPath) -> Iterator[tuple[int, bytes]]:
-    """Yields (number of the first line, valid UTF-8 that ends in a line feed). "-" is standard input."""
-    line = 1
-    for block in _whole_lines(_as_utf8(path)):
-        try:
-            if not block.isascii():
-                block.decode()
-        except UnicodeDecodeError as error:
-            raise InputError(
-                f"byte 0x{block[error.start]:02X} is not valid UTF-8",
-                "Convert the file, for example with: iconv -f windows-1252 -t utf-8",
-                path,
-                line + block.count(b"\n", 0, error.start),
-            ) from None
-        yield line, block
-        line += block.count(b"\n")
+    """Yields (number of the first line, valid UTF-8 that ends in a line feed). "-" is standard input.
+
+    The lines of an SGML test set are its segments.
+    """
+    yield from _as_lines(*read_document(path), path)
+
+
+def _lines(blocks: Iterable[tuple[int, bytes]]) -> list[str]:
+    return [line for _, block in blocks for line in block.decode().split("\n")[:-1]]
 
 
 def read_batches(path: StrPath, size: int) -> Iterator[tuple[int, list[str]]]:
@@ -141,14 +135,19 @@ def read_batches(path: StrPath, size: int) -> Iterator[tuple[int, list[str]]]:
 
 
 def read_lines(path: StrPath) -> list[str]:
-    return [line for _, lines in read_batches(path, _BLOCK_SIZE) for line in lines]
+    return _lines(read_blocks(path))
+
+
+def read_settings(path: StrPath) -> list[str]:
+    """The lines of an ini file, without the special spaces that come with text copied from a page."""
+    return list(map(plain_spaces, read_lines(path)))
 
 
 def check_parallel(first: StrPath, n_first: int, second: StrPath, n_second: int) -> None:
     """Refuses two files that should match line by line, if they are empty or differ in length."""
     for path, n_lines in ((first, n_first), (second, n_second)):
         if n_lines == 0:
-            raise InputError("the file is empty", "Give a file with one sentence a line.", path)
+            raise InputError("the file is empty", _ONE_A_LINE, path)
     if n_first != n_second:
         raise InputError(
             f"it has {n_second:,} lines, but {first} has {n_first:,}",
@@ -157,9 +156,42 @@ def check_parallel(first: StrPath, n_first: int, second: StrPath, n_second: int)
         )
 
 
+def common_length(paths: Sequence[StrPath], n_lines: Sequence[int], last_filled: Sequence[int]) -> int:
+    """As `check_parallel`, but files whose text ends on the same line may differ in blank lines after it."""
+    if len(set(last_filled)) > 1 or last_filled[0] == 0:
+        for path, n in zip(paths[1:], n_lines[1:], strict=True):
+            check_parallel(paths[0], n_lines[0], path, n)
+    return min(n_lines)
+
+
+def _matched(paths: Sequence[StrPath], texts: list[list[str]]) -> list[list[str]]:
+    ends = [next((n for n in range(len(lines), 0, -1) if lines[n - 1].strip()), 0) for lines in texts]
+    length = common_length(paths, list(map(len, texts)), ends)
+    return [lines[:length] for lines in texts]
+
+
 def read_parallel(first: StrPath, *others: StrPath) -> list[list[str]]:
     check_readable(first, *others)
-    texts = [read_lines(path) for path in (first, *others)]
-    for path, lines in zip(others, texts[1:], strict=True):
-        check_parallel(first, len(texts[0]), path, len(lines))
-    return texts
+    return _matched([first, *others], [read_lines(path) for path in (first, *others)])
+
+
+def read_test_set(hypothesis: StrPath, references: Sequence[StrPath]) -> list[list[str]]:
+    """As `read_parallel`, but SGML may hold several references, and is matched with SGML by its ids."""
+    check_readable(hypothesis, *references)
+    paths: list[StrPath] = []
+    texts: list[list[str]] = []
+    order: Segments = {}
+    for number, path in enumerate([hypothesis, *references]):
+        kind, blocks = read_document(path)
+        if kind != "sgml":
+            paths.append(path)
+            texts.append(_lines(_as_lines(kind, blocks, path)))
+            continue
+        versions = _versions(blocks, path)
+        if number == 0 and len(versions) > 1:
+            raise InputError(f"the file holds the output of {len(versions)} systems", "Keep one.", path)
+        for segments in versions:
+            order = order or segments
+            paths.append(path)
+            texts.append([segments[key] for key in (order if order.keys() == segments.keys() else segments)])
+    return _matched(paths, texts)
