@@ -52,6 +52,10 @@ class Alignment:
     def read(path: StrPath, source: Corpus, target: Corpus, resources: Resources) -> "Alignment":
         pieces = resources.run(lambda piece: parse_links(piece[1], path, piece[0]), read_blocks(path))
         alignment = Alignment._join(pieces, resources)
+        if len(alignment.offsets) > len(source) and alignment.offsets[len(source)] == len(alignment.links):
+            alignment = Alignment(
+                alignment.links, alignment.offsets[: len(source) + 1]
+            )  # blank lines at the end
         check_parallel("the corpus", len(source), path, len(alignment.offsets) - 1)
         lengths = np.column_stack([source.lengths, target.lengths]).astype(np.int32)
         outside = np.flatnonzero(alignment.links >= np.repeat(lengths, np.diff(alignment.offsets), axis=0))

@@ -10,6 +10,7 @@ from smtkit.core._errors import InputError, StrPath
 from smtkit.core._files import atomic_file, check_writable, compressor
 from smtkit.text._escape import escape, unescape
 from smtkit.text._reader import read_blocks
+from smtkit.text._unicode import as_seen
 from smtkit.text._vocabulary import Vocabulary
 
 _FIRST_CLASS = 2  # mkcls reserves 0 and 1
@@ -37,13 +38,14 @@ def read_classes(path: StrPath, words: Vocabulary, for_training: bool = False) -
     labels = _parse(path)
     if for_training:
         labels = {escape(unescape(word)): label for word, label in labels.items()}
-    found = [labels.get(word, "") for word in words.words()]
+    alike = {as_seen(word): label for word, label in labels.items() if as_seen(word)}
+    found = [labels.get(word) or alike.get(as_seen(word), "") for word in words.words()]
     if not any(found):
         raise InputError("no word of the text has a class here", "Check that the languages match.", path)
     if "" in found:
         message = "%s lacks %s of the text's %s words, such as '%s'. They share a class of their own."
         _log.warning(message, path, f"{found.count(''):,}", f"{len(found):,}", words[found.index("")])
-    for word, label in labels.items() if for_training else ():
+    for word, label in (alike | labels).items() if for_training else ():
         found += [label] * (words.add(word) == len(found))
     numbers = {label: k for k, label in enumerate(dict.fromkeys(found))}
     if len(numbers) > MAX_CLASSES + ("" in numbers):

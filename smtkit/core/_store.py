@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NoReturn
 
 import numpy as np
 from numpy import ndarray
@@ -93,12 +93,36 @@ def write_store(path: StrPath, kind: str, version: int) -> Iterator[StoreWriter]
         writer._finish(kind, version)
 
 
+class _Entries(dict[str, Any]):
+    """Part of an index, in which a missing key is the file's fault."""
+
+    def __init__(self, entries: dict[str, Any], path: StrPath) -> None:
+        super().__init__(entries)
+        self._path = path
+
+    def __missing__(self, key: str) -> NoReturn:
+        raise damaged_file(self._path, f"it lacks '{key}'")
+
+
+def _lies_before(entry: dict[str, Any], end: int) -> bool:
+    offset, size, sums, dtype = entry["offset"], entry["size"], entry["checksums"], np.dtype(entry["dtype"])
+    return (
+        type(offset) is type(size) is type(sums) is int
+        and 0 <= offset <= offset + size <= sums <= end - 4 * -(-size // BLOCK_SIZE)
+        and dtype.itemsize > 0
+        and not dtype.hasobject
+        and size % dtype.itemsize == offset % _ALIGNMENT == sums % _ALIGNMENT == 0
+    )
+
+
 class Store:
     """A mapped container. Opening checks its header and length, and reads no array."""
 
     def __init__(self, path: StrPath, kind: str, version: int) -> None:
         if not Path(path).exists():
             raise InputError("no such file", f"Check the path of this {kind}.", path)
+        if Path(path).is_file() and Path(path).stat().st_size < len(_MAGIC):
+            raise damaged_file(path, "it is cut short")
         if not is_store(path):
             raise InputError(f"this is not an smtkit {kind}", "Check the path.", path)
         self.path = path
@@ -112,13 +136,20 @@ class Store:
             raise damaged_file(path, f"it has {len(self._data):,} bytes instead of {offset + size:,}")
         if zlib.crc32(self._data[offset:]) != crc:
             raise damaged_file(path, "its index is altered")
-        index = json.loads(self._data[offset:])
-        if index["kind"] != kind:
-            raise InputError(f"this is a {index['kind']}, not a {kind}", "Check the path.", path)
-        if index["version"] > version:
-            raise too_new(path, index["version"])
-        self.info: dict[str, Any] = index["info"]
-        self._arrays: dict[str, dict[str, Any]] = index["arrays"]
+        try:
+            index = json.loads(self._data[offset:])
+            found, written = str(index["kind"]), int(index["version"])
+            if found == kind and written <= version:
+                self.info: dict[str, Any] = _Entries(index["info"], path)
+                self._arrays: dict[str, dict[str, Any]] = _Entries(index["arrays"], path)
+                if not all(_lies_before(entry, offset) for entry in self._arrays.values()):
+                    raise ValueError
+        except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
+            raise damaged_file(path, "its index does not describe it") from None
+        if found != kind:
+            raise InputError(f"this is a {found}, not a {kind}", "Check the path.", path)
+        if written > version:
+            raise too_new(path, written)
 
     def guarded(self, name: str) -> Guard:
         """An array that kernels check block by block, as they use it."""
@@ -134,4 +165,5 @@ class Store:
         return guard.array
 
     def arrays(self, prefix: str) -> dict[str, ndarray]:
-        return {name[len(prefix) :]: self.array(name) for name in self._arrays if name.startswith(prefix)}
+        named = {name[len(prefix) :]: self.array(name) for name in self._arrays if name.startswith(prefix)}
+        return _Entries(named, self.path)

@@ -13,6 +13,7 @@ from smtkit.core._resources import Resources, shards
 from smtkit.lm._arpa_lines import format_entries, parse_entries
 from smtkit.lm._ngrams import BEGIN, END, MAX_ORDER, SPECIAL_WORDS, UNKNOWN, Ngrams, Section, link_sections
 from smtkit.text._reader import read_blocks
+from smtkit.text._spellings import warn_of_spellings
 from smtkit.text._vocabulary import Vocabulary
 
 _MISSING_UNKNOWN = -100.0  # KenLM's choice
@@ -43,13 +44,14 @@ def _pieces(path: StrPath) -> Iterator[tuple[bytes, int, bytes]]:
     """Yields (the heading in force, line number, lines). Each heading yields at least once."""
     heading = b""
     for line, block in read_blocks(path):
-        while block:
-            if block.startswith(b"\\"):
-                heading, _, block = block.partition(b"\n")
-                line += 1
-            end = 0 if block.startswith(b"\\") else block.find(b"\n\\") + 1 or len(block)
-            yield heading.strip(), line, block[:end]
-            line, block = line + block.count(b"\n", 0, end), block[end:]
+        at = 0
+        while at < len(block):
+            if block.startswith(b"\\", at):
+                end = block.index(b"\n", at) + 1
+                heading, at, line = block[at:end].strip(), end, line + 1
+            end = at if block.startswith(b"\\", at) else block.find(b"\n\\", at) + 1 or len(block)
+            yield heading, line, block[at:end]
+            line, at = line + block.count(b"\n", at, end), end
 
 
 def _read_counts(text: bytes, line: int, counts: list[int], path: StrPath) -> None:
@@ -88,7 +90,7 @@ def read_arpa(path: StrPath, resources: Resources) -> Ngrams:
             if heading == b"\\%d-grams:" % (len(parts) + 1) and len(parts) < len(counts):
                 parts.append([])
             elif not parts or heading != b"\\%d-grams:" % len(parts):
-                raise InputError(f"unexpected heading '{heading.decode()}'", _REMEDY, path, line - 1)
+                raise InputError(f"unexpected heading '{heading.decode()[:40]}'", _REMEDY, path, line - 1)
             text = re.sub(rb"(?<=\s)<UNK>(?=\s)", b"<unk>", text) if b"<UNK>" in text else text
             parts[-1].append(parse_entries(text, len(parts), vocabulary, path, line))
     if not counts:
@@ -103,4 +105,5 @@ def read_arpa(path: StrPath, resources: Resources) -> Ngrams:
             raise InputError(cause, _REMEDY, path)
         sections.append(section)
     _complete_unigrams(sections[0], path)
+    warn_of_spellings(vocabulary, path, is_text=False)
     return link_sections(vocabulary, sections, path, resources)

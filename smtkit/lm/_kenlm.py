@@ -79,7 +79,7 @@ class KenlmFile:
         vocabulary = self._words(self._counts[0] + 1)
         if len(vocabulary) != n_words:
             raise damaged_file(self._path, "its word list is cut short")
-        return ProbingModel(vocabulary, self._data, tables)
+        return ProbingModel(vocabulary, self._data, tables, self._path)
 
     def _codebooks(self) -> list[list[ndarray]]:
         """For each order from 2, the values behind its quantised fields, in field order."""

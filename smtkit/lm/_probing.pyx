@@ -1,13 +1,16 @@
 """Queries on the mapped hash tables of a KenLM probing binary (Heafield 2011)."""
 
 cimport cython
-from libc.math cimport fabsf
+from libc.math cimport INFINITY, fabsf
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from smtkit.core._native cimport load32, load64, load_float, word_t
 from smtkit.lm._query cimport MAX_STATE, LanguageModel
 
+from smtkit.core._guard import damaged_file
+
+cdef float NEVER = -99  # ARPA's stand-in for the log of 0
 cdef uint32_t NO_EXTENSION = 0x80000000U  # a back-off of -0.0
 
 cdef struct Table:
@@ -35,11 +38,13 @@ cdef class ProbingModel(LanguageModel):
     """A state is its length, then a word and a back-off for each context length, newest first."""
     cdef const uint8_t[::1] data
     cdef Table tables[MAX_STATE]
+    cdef object path
+    cdef bint damaged
 
-    def __init__(self, vocabulary, const uint8_t[::1] data, tables):
+    def __init__(self, vocabulary, const uint8_t[::1] data, tables, path):
         """`tables` holds (offset, number of slots, slot size) for each order, all inside `data`."""
         super().__init__(vocabulary, len(tables), 2 * len(tables) - 1)
-        self.data = data
+        self.data, self.path = data, path
         for k, (offset, n_slots, slot_size) in enumerate(tables):
             self.tables[k] = Table(&data[<size_t>offset], n_slots, slot_size)
 
@@ -67,4 +72,12 @@ cdef class ProbingModel(LanguageModel):
         after[0] = length
         memset(state, 0, 4 * self.state_size)
         memcpy(state, after, 4 * (2 * length + 1))
-        return score
+        if fabsf(score) < 1e30:
+            return score
+        if score != -INFINITY:  # the file has no checksums, and the search cannot sort what is no number
+            self.damaged = True
+        return NEVER
+
+    def raise_if_damaged(self):
+        if self.damaged:
+            raise damaged_file(self.path, "a probability is not a number")

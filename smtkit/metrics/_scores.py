@@ -1,5 +1,6 @@
 """Reported scores, all from sacreBLEU."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +9,9 @@ from sacrebleu.metrics import BLEU, CHRF, TER
 
 from smtkit.core._errors import InputError
 from smtkit.text._reader import check_parallel
+from smtkit.text._unicode import as_seen
+
+_log = logging.getLogger("smtkit")
 
 
 @dataclass(frozen=True)
@@ -24,8 +28,14 @@ def _bleu(tokenized: bool) -> BLEU:
     return BLEU(tokenize="none" if tokenized else "13a", force=True)
 
 
+def _as_seen(texts: Sequence[Sequence[str]]) -> list[list[str]]:
+    """sacreBLEU would count a decomposed accent, or a zero-width space, as an error."""
+    return [list(map(as_seen, lines)) for lines in texts]
+
+
 def corpus_bleu(hypotheses: Sequence[str], references: Sequence[Sequence[str]], tokenized: bool) -> float:
-    return _bleu(tokenized).corpus_score(hypotheses, references).score
+    lines, *others = _as_seen([hypotheses, *references])
+    return _bleu(tokenized).corpus_score(lines, others).score
 
 
 def paired_p_value(
@@ -34,6 +44,7 @@ def paired_p_value(
     """Of the difference in BLEU between two outputs, by paired bootstrap resampling (Koehn 2004)."""
     from sacrebleu.significance import PairedTest
 
+    baseline, output, reference = _as_seen([baseline, output, reference])
     test = PairedTest([("a", baseline), ("b", output)], {"BLEU": _bleu(tokenized)}, [reference], "bs")
     results: list[Any] = test()[1]["BLEU"]
     # sacreBLEU would call two equal outputs significantly different.
@@ -49,8 +60,18 @@ def score(hypotheses: Sequence[str], *references: Sequence[str], tokenized: bool
         raise InputError("scoring needs lists of lines", "Give the hypotheses, then each reference text.")
     for number, lines in enumerate(references, 1):
         check_parallel("the hypothesis", len(hypotheses), f"reference {number}", len(lines))
+    given = [hypotheses, *references]
+    lines, *others = texts = _as_seen(given)
+    if n_changed := sum(
+        a != b for pair in zip(given, texts, strict=True) for a, b in zip(*pair, strict=True)
+    ):
+        message = "%s lines have decomposed accents or zero-width spaces, and are scored as they look."
+        _log.warning(message + " sacreBLEU alone would score them otherwise.", f"{n_changed:,}")
+    if lines in others:
+        message = "The hypothesis is the same text as reference %d. Check that it is the system's output."
+        _log.warning(message, others.index(lines) + 1)
     metrics = {"bleu": _bleu(tokenized), "chrf": CHRF(), "ter": TER()}
-    values = {name: metric.corpus_score(hypotheses, references).score for name, metric in metrics.items()}
+    values = {name: metric.corpus_score(lines, others).score for name, metric in metrics.items()}
     return Scores(
         **values, signatures={name: str(metric.get_signature()) for name, metric in metrics.items()}
     )

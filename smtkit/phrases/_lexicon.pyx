@@ -9,7 +9,8 @@ from smtkit.core._buffer cimport Buffer, append, contents, put_byte, release, re
 from smtkit.core._counter cimport Counter, counter_at, counter_free, counter_get
 from smtkit.core._native cimport NONE, mix, word_t
 from smtkit.phrases._records cimport MAX_LENGTH, SourceToken, TargetToken
-from smtkit.text._fields cimport Text, put_integer
+from smtkit.phrases._printed_words cimport put_word
+from smtkit.text._fields cimport put_integer
 from smtkit.text._vocabulary cimport Vocabulary
 
 
@@ -22,19 +23,15 @@ cdef inline double rounded(double count, double total) noexcept nogil:
     return nearbyint(count / total * 1e7) / 1e7
 
 
-cdef int put_word(Buffer* out, Vocabulary words, word_t word) except -1 nogil:
-    if word + 1 == words.offsets.size():
-        return append(out, b"NULL ", 5)
-    cdef Text text = words.spelling(word)
-    append(out, text.start, text.end - text.start)
-    return append(out, b" ", 1)
+cdef int put_word_or_null(Buffer* out, Vocabulary words, word_t word) except -1 nogil:
+    return append(out, b"NULL ", 5) if word + 1 == words.offsets.size() else put_word(out, words, word)
 
 
 cdef int put_entry(
     Buffer* out, Vocabulary words, word_t word, Vocabulary others, word_t given, double probability
 ) except -1 nogil:
-    put_word(out, words, word)
-    put_word(out, others, given)
+    put_word_or_null(out, words, word)
+    put_word_or_null(out, others, given)
     reserve(out, 10)
     put_integer(out, 100000000 + <uint64_t>nearbyint(probability * 1e7))  # the leading 1 keeps the zeros
     out.data[out.size - 9] = out.data[out.size - 8]

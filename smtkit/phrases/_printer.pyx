@@ -12,12 +12,12 @@ from smtkit.core._buffer cimport (
     Buffer, append, contents, put_byte, put_bytes, release, reserve, take_varint,
 )
 from smtkit.core._native cimport load_float, mix, word_t
+from smtkit.phrases._printed_words cimport put_word
 from smtkit.phrases._table cimport (
     FRACTIONAL, LOG_FLOOR, NO_COUNTS, Node, Pairs, PhraseTable, child_word, first_pair, next_pair,
     open_child, open_root, take_row,
 )
-from smtkit.text._fields cimport Text, put_integer, put_number
-from smtkit.text._vocabulary cimport Vocabulary
+from smtkit.text._fields cimport put_integer, put_number
 
 cdef enum:
     PIECE_SIZE = 1 << 20
@@ -52,14 +52,6 @@ cdef bool target_precedes(const Line& a, const Line& b) noexcept nogil:
         if p != q:
             return p < q
     return False
-
-
-cdef inline int put_word(Buffer* out, Vocabulary words, word_t word) except -1 nogil:
-    cdef Text text = words.spelling(word)
-    reserve(out, text.end - text.start + 8)
-    put_bytes(out, text.start, text.end - text.start)
-    put_byte(out, c" ")
-    return 0
 
 
 cdef inline void put_probabilities(Buffer* out, const uint8_t* logs, int n) noexcept nogil:

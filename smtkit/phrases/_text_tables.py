@@ -17,6 +17,7 @@ from smtkit.phrases._printer import Printer
 from smtkit.phrases._reordering import ReorderingType
 from smtkit.phrases._table import PhraseTable
 from smtkit.text._reader import read_blocks
+from smtkit.text._spellings import warn_of_spellings
 from smtkit.text._vocabulary import Vocabulary
 
 _BYTES_PER_SHARD = 1 << 21
@@ -42,6 +43,8 @@ def read_tables(
     for path, n_scores in phrase_tables:
         parser = PhraseParser(path, n_scores, models)
         _parse(parser, path, resources)
+        for words in (parser.source_words, parser.target_words):
+            warn_of_spellings(words, path, is_text=False)
         columns, kinds = [f"score{k}" for k in range(n_scores)], [kind for _, kind in reordering]
         drafts.append(TableDraft(parser.source_words, parser.target_words, columns, kinds, [parser.finish()]))
     return drafts

@@ -9,6 +9,7 @@ from numpy import ndarray
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources, offsets_of, shards
 from smtkit.text._reader import check_readable, common_length, read_blocks
+from smtkit.text._spellings import warn_if_unspaced, warn_of_spellings
 from smtkit.text._vocabulary import Vocabulary
 
 _MAX_TOKENS = 2**32 - 2  # kernels hold positions in 32 bits, line ends included
@@ -58,7 +59,9 @@ class Corpus:
 
     @staticmethod
     def read(path: StrPath, resources: Resources) -> "Corpus":
-        return Corpus.from_blocks(block for _, block in resources.read_ahead(read_blocks(path)))
+        text = Corpus.from_blocks(block for _, block in resources.read_ahead(read_blocks(path)))
+        warn_of_spellings(text.vocabulary, path)
+        return text
 
     @staticmethod
     def joined(texts: Sequence["Corpus"]) -> "Corpus":
@@ -141,4 +144,6 @@ def read_bitext(source: StrPath, target: StrPath, resources: Resources) -> tuple
     check_readable(source, target)
     first, second = resources.run(lambda path: Corpus.read(path, resources).by_frequency(), [source, target])
     length = parallel_length(source, first, target, second)
+    warn_if_unspaced(first.vocabulary, source)
+    warn_if_unspaced(second.vocabulary, target)
     return check_has_words(first.part(0, length), source), check_has_words(second.part(0, length), target)

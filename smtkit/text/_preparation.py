@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -13,11 +14,13 @@ from smtkit.text._escape import escape, unescape
 from smtkit.text._languages import nonbreaking_prefixes
 from smtkit.text._reader import read_blocks
 from smtkit.text._spacing import detokenize, learn_spacing
+from smtkit.text._spellings import warn_if_unspaced, warn_of_spellings
 from smtkit.text._tokenizer import Tokenizer
 from smtkit.text._truecase import Truecaser
+from smtkit.text._unicode import as_seen, compose, decompose, plain_spaces
 from smtkit.text._vocabulary import Vocabulary
 
-_KIND, _VERSION = "text preparation", 2
+_KIND, _VERSION = "text preparation", 3
 _SPACING_LINES = 10_000
 
 
@@ -25,10 +28,27 @@ def _split(text: str) -> list[str]:
     return [word for word in text.split(" ") if word]
 
 
+def _known_spelling(word: str, known: Vocabulary) -> str:
+    if word.isascii() or known.find(word) is not None:
+        return word
+    parts, any_known = [], False
+    for part in _split(plain_spaces(word)):
+        forms = [form for form in (part, compose(part), decompose(part)) if known.find(form) is not None]
+        parts.append(forms[0] if forms else part)
+        any_known |= bool(forms) and any(map(str.isalpha, part))  # a number such as 10 000 stays whole
+    return " ".join(parts) if any_known else word
+
+
 class Preparation:
-    """For tokenised text: words are only escaped, so they come back unchanged."""
+    """For tokenised text: words are only escaped, so they come back unchanged.
+
+    One that is not among the `known` words, but looks like some, is read as those.
+    """
 
     _splitter: CompoundSplitter | None = None
+
+    def __init__(self, known: Vocabulary | None = None) -> None:
+        self._known = known
 
     def splitting(self, splitter: CompoundSplitter) -> "Preparation":
         """The same, but that compounds are split on the way in."""
@@ -41,7 +61,10 @@ class Preparation:
         return self._splitter is not None
 
     def _words(self, line: str) -> str:
-        return line
+        known = self._known
+        if known is None or line.isascii():
+            return line
+        return re.sub("[^\0\t-\r ]+", lambda word: _known_spelling(word[0], known), line)
 
     def prepare(self, line: str) -> str:
         words = escape(self._words(line.replace("\n", " ")))
@@ -52,6 +75,9 @@ class Preparation:
 
     def _write(self, store: StoreWriter) -> None:
         store.info["tokenized"] = True
+        if self._known is not None:
+            store.info["known"] = True
+            store.add(self._known.to_arrays(), "known.")
 
     def save(self, path: StrPath) -> None:
         with write_store(path, _KIND, _VERSION) as store:
@@ -62,11 +88,13 @@ class Preparation:
     @staticmethod
     def load(path: StrPath) -> "Preparation":
         store = Store(path, _KIND, _VERSION)
-        info, loaded = store.info, Preparation()
+        info = store.info
+        loaded = Preparation(Vocabulary.from_arrays(store.arrays("known.")) if info.get("known") else None)
         if not info["tokenized"]:
             forms = Vocabulary.from_arrays(store.arrays("forms."))
             truecaser = Truecaser(forms, store.array("best"), store.array("attested"), info["capital_after"])
-            loaded = _RawPreparation(info["language"], info["prefixes"], truecaser, info["spacing"])
+            rules = info["language"], info["prefixes"], truecaser, info["spacing"]
+            loaded = _RawPreparation(*rules, as_seen=info.get("as_seen", False))
         return loaded.splitting(CompoundSplitter.read(store)) if info.get("compounds") else loaded
 
 
@@ -77,14 +105,21 @@ class _RawPreparation(Preparation):
         prefixes: tuple[list[str], list[str]],
         truecaser: Truecaser,
         spacing: dict[str, bool],
+        as_seen: bool = True,
     ) -> None:
+        """`as_seen`: accents are composed and zero-width spaces dropped, as from version 3 on."""
+        super().__init__()
+        self._as_seen = as_seen
         self._language, self._prefixes = language, prefixes
         self._truecaser, self._spacing = truecaser, spacing
-        self._tokenizer = Tokenizer(language, *prefixes)
+        self._tokenizer = Tokenizer(language, *prefixes, zero_width_splits=not as_seen)
 
     def _words(self, line: str) -> str:
         tokens = self._tokenizer.tokenize(line.encode("utf-8", "replace")).decode()
-        return " ".join(self._truecaser.truecase(_split(tokens[:-1])))
+        words = _split(tokens[:-1])
+        if self._as_seen and not tokens.isascii():
+            words = list(map(compose, words))
+        return " ".join(self._truecaser.truecase(words))
 
     def restore(self, line: str) -> str:
         return detokenize(self._truecaser.recase(_split(unescape(line))), self._spacing)
@@ -92,6 +127,7 @@ class _RawPreparation(Preparation):
     def _write(self, store: StoreWriter) -> None:
         store.info.update(
             tokenized=False,
+            as_seen=self._as_seen,
             language=self._language,
             prefixes=self._prefixes,
             capital_after=self._truecaser.capital_after,
@@ -128,11 +164,21 @@ def prepare_text(path: StrPath, language: str, tokenized: bool, more: StrPath | 
             digests.append(digest.hexdigest())
 
     if tokenized:
-        return PreparedText(Preparation(), Corpus.from_blocks(blocks()).respell(escape), n_lines, digests)
-    prefixes = nonbreaking_prefixes(language)
+        corpus = Corpus.from_blocks(blocks())
+        warn_of_spellings(corpus.vocabulary, path)
+        warn_if_unspaced(corpus.vocabulary, path)
+        return PreparedText(Preparation(corpus.vocabulary), corpus.respell(escape), n_lines, digests)
+    # Words are composed after tokenising, once for each type, so abbreviations are needed in both forms.
+    always, numeric = (
+        [*dict.fromkeys([*own, *map(decompose, own)])] for own in nonbreaking_prefixes(language)
+    )
+    prefixes = always, numeric
     tokenizer = Tokenizer(language, *prefixes)
-    truecaser, corpus = Truecaser.learn(Corpus.from_blocks(map(tokenizer.tokenize, blocks())))
-    del sample[_SPACING_LINES:]
+    truecaser, corpus = Truecaser.learn(
+        Corpus.from_blocks(map(tokenizer.tokenize, blocks())).respell(compose)
+    )
+    warn_if_unspaced(corpus.vocabulary, path)
+    sample[:] = map(as_seen, sample[:_SPACING_LINES])
     tokens = tokenizer.tokenize("".join(line + "\n" for line in sample).encode()).decode()
     spacing = learn_spacing(sample, tokens.split("\n")[:-1])
     preparation = _RawPreparation(language, prefixes, truecaser, spacing)

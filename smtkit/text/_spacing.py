@@ -9,15 +9,25 @@ from collections.abc import Iterable
 from functools import lru_cache
 from itertools import pairwise
 
+from smtkit.text._unicode import ZERO_WIDTH
+
 _WORD, _NUMBER, _ANY = "a", "0", ""
 _SYMMETRIC_QUOTES = {'"', "'"}
 _MIN_EVIDENCE = 3
 _CLOSERS = set(".,;:!?%…。，、；：！？।॥،؛؟")
+# These are stored with what is learnt, so that adding one changes no stored model.
+_USUALLY_JOINED = [
+    *(f"{_ANY} {mark}" for mark in "។៕៖၊။۔٪።፣"),
+    *(f"{mark} {_ANY}" for mark in "。，、；：！？）」』"),
+    *(f"{_ANY} {mark}" for mark in "（「『"),
+    *(key for mark in "٫٬" for key in (f"{_NUMBER} {mark}", f"{mark} {_NUMBER}")),
+]
 
 
 @lru_cache(maxsize=1 << 14)
 def _shape(word: str) -> str:
     """What matters of a word for spacing: its class, or itself if it is punctuation."""
+    word = word.removesuffix(ZERO_WIDTH[0]) or word
     if word[0] == "'" and len(word) > 1:
         return "'a"
     if word[-1] == "'" and len(word) > 1:
@@ -66,7 +76,10 @@ def learn_spacing(lines: Iterable[str], tokenized: Iterable[str]) -> dict[str, b
             votes[key] += count if join else -count
             evidence[key] += count
     plain = {f"{a} {b}" for a in (_WORD, _NUMBER, _ANY) for b in (_WORD, _NUMBER, _ANY)}
-    return {key: votes[key] > 0 for key in sorted(evidence.keys() - plain) if evidence[key] >= _MIN_EVIDENCE}
+    learnt = {
+        key: votes[key] > 0 for key in sorted(evidence.keys() - plain) if evidence[key] >= _MIN_EVIDENCE
+    }
+    return dict.fromkeys(_USUALLY_JOINED, True) | learnt
 
 
 def detokenize(words: list[str], spacing: dict[str, bool]) -> str:
@@ -77,4 +90,4 @@ def detokenize(words: list[str], spacing: dict[str, bool]) -> str:
             after = spacing.get(f"{left} {_ANY}", _joins_by_default(left, _WORD))
             join = after or spacing.get(f"{_ANY} {right}", _joins_by_default(_WORD, right))
         pieces.append(word if join else " " + word)
-    return "".join(pieces)
+    return "".join(pieces).replace(ZERO_WIDTH[0] + " ", ZERO_WIDTH[0]).removesuffix(ZERO_WIDTH[0])

@@ -80,14 +80,25 @@ cdef inline int read_character(const char* start, Character* out) except -1 nogi
     return 0
 
 
+cdef inline bint is_unspaced(uint32_t point) noexcept nogil:
+    """Thai, Lao, Burmese and Khmer, whose writers mark the end of a word with a zero-width space."""
+    return 0xE00 <= point < 0xF00 or 0x1000 <= point < 0x10A0 or 0x1780 <= point < 0x1800
+
+
 @cython.final
 cdef class Tokenizer:
-    """`prefixes` keep their full stop; `numeric_prefixes` only before a digit. Threads may share one."""
+    """`prefixes` keep their full stop; `numeric_prefixes` only before a digit. Threads may share one.
+
+    With `zero_width_splits`, as in older models, a zero-width space is a space. Otherwise it is dropped,
+    but that between words of an unspaced script it ends the first and stays with it.
+    """
+    cdef bint zero_width_splits
     cdef Vocabulary prefixes, numeric_prefixes
     cdef int apostrophe
     cdef uint32_t inner_sign
 
-    def __init__(self, str language, prefixes, numeric_prefixes):
+    def __init__(self, str language, prefixes, numeric_prefixes, bint zero_width_splits=False):
+        self.zero_width_splits = zero_width_splits
         self.prefixes, self.numeric_prefixes = Vocabulary(prefixes), Vocabulary(numeric_prefixes)
         self.apostrophe = APOSTROPHES.get(language, CUT_BOTH)
         self.inner_sign = ord(INNER_SIGNS[language]) if language in INNER_SIGNS else NONE
@@ -123,6 +134,11 @@ cdef class Tokenizer:
         while line.start < line.end:
             read_character(line.start, at + 1)
             line.start += at[1].size
+            if at[1].kind & SPACE and at[1].point in (0x200B, 0xFEFF) and not self.zero_width_splits:
+                if at[1].point == 0x200B and is_unspaced(at.point) and line.start < line.end and line.start[0] != c" ":
+                    at[1].kind, at[2] = MARK, space  # its three bytes have left room for both
+                    at += 2
+                continue
             if at[1].kind & MARK:
                 at[1].kind |= at[0].kind & (LETTER | DIGIT | NUMERAL)
             if not at[1].kind & CONTROL:

@@ -19,6 +19,10 @@ def compose(word: str) -> str:
     return composed if len(composed) < len(word) else word
 
 
+def decompose(word: str) -> str:
+    return unicodedata.normalize("NFD", word)
+
+
 def visible(text: str) -> str:
     """Without zero-width spaces."""
     return text if text.isascii() else text.replace(ZERO_WIDTH[0], "").replace(ZERO_WIDTH[1], "")

@@ -20,7 +20,11 @@ _ALPHABETS = (
     "äöõüšž",  # Estonian
 )
 _LETTER = "[ºªÀ-ÖØ-öø-ÿŒœŠšŽžŸƒ]"
-_MISFIT = "[À-ÿ]{4}|[^\0-\x7fÀ-ÿŒœŠšŽžŸºª‘’´–—…·\xa0\xad](?<=[A-Za-z].)[a-z]"
+_MISFIT = (
+    "[À-ÿ]{4}"  # another script
+    "|[À-ÞŠŽŸ‚„ƒˆ](?<=[a-z].)"  # a capital or an opening quotation mark after a small letter
+    "|[^\0-\x7fÀ-ÿŒœŠšŽžŸºª‘’´–—…·\xa0\xad](?<=[A-Za-z].)[a-z]"  # a symbol inside a word
+)
 _OTHER_PAGE = "[¤\ufffd]|½[a-z]"  # Latin-9 has € and œ there
 _UTF8 = rb"\xc3(?<![A-Z].)[\x80-\xbf]|\xc2[\xa0-\xbf]|\xe2\x80[\x80-\xbf]"
 _SAMPLE = 1 << 15

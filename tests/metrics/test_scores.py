@@ -31,3 +31,16 @@ def test_scores_are_sacrebleus():
     assert "tok:none" in smtkit.score(lines, reference, tokenized=True).signatures["bleu"]
     with pytest.raises(smtkit.InputError, match="has 1 lines"):
         smtkit.score(lines, reference[:1])
+
+
+def test_lines_that_look_the_same_score_alike(caplog):
+    lines, reference = ["un été à la mer , là"], ["un été à la plage , là"]
+    expected = smtkit.score(lines, reference)
+    assert caplog.text == ""
+    assert smtkit.score(lines, [reference[0].replace("é", "e\u0301").replace("la", "l\u200ba")]) == expected
+    assert "sacreBLEU alone" in caplog.text
+
+
+def test_a_reference_scored_against_itself_is_pointed_out(caplog):
+    smtkit.score(["a b"], ["a c"], ["a b"])
+    assert "same text as reference 2" in caplog.text

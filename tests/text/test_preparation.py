@@ -1,10 +1,11 @@
 import random
+import unicodedata
 
 import pytest
 from sacremoses import MosesTokenizer
 from support import REFERENCE, lines_of, needs_reference, write
 
-from smtkit.core._store import write_store
+from smtkit.core._store import Store, write_store
 from smtkit.text._cleaning import clean
 from smtkit.text._corpus import Corpus
 from smtkit.text._escape import escape, unescape
@@ -118,3 +119,64 @@ def test_a_preparation_of_version_one_opens(tmp_path):
         store.info["tokenized"] = True
     preparation = Preparation.load(tmp_path / "saved")
     assert (preparation.prepare("a|b c"), preparation.splits_compounds) == ("a&#124;b c", False)
+
+
+FRENCH = ["Élise a été à l'école, cf. éd. 2 !", "한국어 et Việt, où ça ?"] * 3
+LOOKALIKES = {
+    "decomposed": lambda line: unicodedata.normalize("NFD", line),
+    "no-break": lambda line: line.replace(" ", "\xa0"),
+    "zero-width": lambda line: line.replace("o", "\ufeffo\u200b").replace(" ", "\u200b "),
+    "line separators": lambda line: line.replace(" ", "\u2028", 1).replace(" ", "\x85", 1),
+}
+
+
+@pytest.mark.parametrize("change", LOOKALIKES)
+def test_raw_text_that_looks_the_same_is_the_same(tmp_path, change):
+    clean, corpus = learn(tmp_path, "fr", FRENCH)
+    stored, lines = (tmp_path / "saved").read_bytes(), list(map(LOOKALIKES[change], FRENCH))
+    assert list(map(clean.prepare, lines)) == learn(tmp_path, "fr", lines)[1].lines() == corpus.lines()
+    assert (tmp_path / "saved").read_bytes() == stored
+
+
+@pytest.mark.parametrize("change", LOOKALIKES)
+def test_tokenised_text_is_kept_but_known_words_are_recognised(tmp_path, caplog, change):
+    line = "x " + LOOKALIKES[change]("où été ok")
+    text = prepare_text(write(tmp_path / "text", [line]), "", tokenized=True)
+    assert text.corpus.lines() == [text.preparation.prepare(line)] == [line]
+    assert "NFD" in caplog.text or "do not split" in caplog.text
+    prepare_text(write(tmp_path / "text", ["où été ok 10 000"]), "", True).preparation.save(
+        tmp_path / "saved"
+    )
+    preparation, unknown = Preparation.load(tmp_path / "saved"), "e\u0301x a\xa0b 10\xa0000 c\u200bd"
+    assert preparation.prepare(f"{line} {unknown}") == f"x où été ok {unknown}"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "क्षत्रिय \u095bरूर ज\u093cरूर क्\u200dष, हैं।",
+        "ខ្ញុំ\u200bស្រឡាញ់\u200bភាសា ខ្មែរ។\u200bបាទ។",
+        "می\u200cخواهم، «کتاب\u200cها» ۱۲٫۵ محمّ\u064eد؟",
+        "你好，世界（一）。",
+    ],
+)
+def test_other_scripts_come_back_unchanged(tmp_path, line):
+    for seen in (["the cat."], [line] * 3):
+        preparation, _ = learn(tmp_path, "", seen)
+        assert preparation.restore(preparation.prepare(line)) == line
+
+
+def test_text_without_spaces_is_pointed_out(tmp_path, caplog):
+    _, corpus = learn(tmp_path, "km", ["ខ្ញុំ\u200bស្រឡាញ់\u200bភាសា\u200bខ្មែរ", "我们 今天 去 公园"])
+    assert (corpus.lengths.tolist(), caplog.text) == ([4, 4], "")
+    learn(tmp_path, "zh", ["我们今天下午去公园。", "他不喜欢这本新书。"])
+    assert "no spaces between its words" in caplog.text
+
+
+def test_a_preparation_of_version_two_keeps_its_rules(tmp_path):
+    learn(tmp_path, "fr", FRENCH)
+    new = Store(tmp_path / "saved", "text preparation", 3)
+    with write_store(tmp_path / "old", "text preparation", 2) as old:
+        old.info.update({key: value for key, value in new.info.items() if key != "as_seen"})
+        old.add(new.arrays(""))
+    assert Preparation.load(tmp_path / "old").prepare("x\u200be\u0301") == "x e\u0301"

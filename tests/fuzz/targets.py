@@ -1,0 +1,186 @@
+"""For each parser: a valid file, and a use of it that reaches its kernels."""
+
+import gzip
+import json
+import random
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from fuzz import samples
+from fuzz.mutation import mutated
+from support import lines_of, write
+
+import smtkit
+from smtkit.align._alignment import Alignment
+from smtkit.classes._mkcls import read_classes
+from smtkit.cli._options import Parser
+from smtkit.core._resources import Resources
+from smtkit.lm._compiled import save_automaton
+from smtkit.lm._loading import load_language_model, load_ngrams
+from smtkit.phrases._compiled import open_table
+from smtkit.phrases._lines import choose_entries, entry_keys, split_entries
+from smtkit.phrases._reordering import ReorderingType
+from smtkit.phrases._text_tables import read_tables, write_tables
+from smtkit.pipeline._experiment_file import ExperimentFile
+from smtkit.text._corpora import sides_of
+from smtkit.text._corpus import Corpus
+from smtkit.text._encodings import input_encoding
+from smtkit.text._preparation import Preparation, prepare_text
+from smtkit.text._reader import read_blocks, read_lines
+from smtkit.text._vocabulary import Vocabulary
+
+RESOURCES = Resources(1)
+MSD = ReorderingType.parse("msd-bidirectional-fe")
+SENTENCES = [" ".join(random.Random(k).choices([*samples.WORDS, "new"], k=k % 9)) for k in range(40)]
+TEXT = "L'été, M. Li a payé 1,5 €... \u200b\nក\u200bខ e\u0301 (a) 😀\n\n"
+INI = """[input-factors]\n0\n[mapping]\n0 T 0\n[distortion-limit]\n6\n[stack]\n20\n[feature]
+UnknownWordPenalty\nWordPenalty\nPhrasePenalty\nDistortion\nKENLM name=LM0 factor=0 path=arpa order=3
+PhraseDictionaryMemory name=TM num-features=4 path=phrases input-factor=0 output-factor=0 table-limit=20
+LexicalReordering name=RM num-features=6 type=wbe-msd-bidirectional-fe-allff path=reordering
+[weight]\nUnknownWordPenalty0= 1\nWordPenalty0= -1\nPhrasePenalty0= 0.2\nDistortion0= 0.3\nLM0= 0.5
+TM= 0.2 0.2 0.2 0.2\nRM= 0.3 0.3 0.3 0.3 0.3 0.3
+"""
+OTHER_FILES = {
+    "options": "# a comment\nthreads = 2\nsizes = [1, 2]\nquick = true\nencoding = latin-1\n",
+    "experiment": "[experiment]\nsource = text\ntarget = text\ntest-source = text\ntest-target = text\n"
+    "output = out\nlm-prune = 0 1\n[system a]\nlm-order = 3\n[system b]\npreset = baseline\n",
+    "text": TEXT,
+    "links": "0-0 1-2\n\n2-1 0-1 2-2\n",
+    "classes": "".join(f"{word}\t{k % 3}\n" for k, word in enumerate(samples.WORDS)),
+    "sgml": '<refset>\n<doc docid="a" sysid="r">\n'
+    '<seg id="1"> a &amp; b </seg>\n<seg id="2">é</seg></doc></refset>',
+    "csv": 'Title\nid;de;en\n1;"a ""b""";c\n2;é;"d\ne"\n',
+    "tsv": 'a b\tc\t0.5\n"d ""e"""\té\t1\n',
+    "jsonl": "".join(json.dumps({"id": k, "translation": {"de": "é", "en": "b"}}) + "\n" for k in range(3)),
+    "po": 'msgid ""\nmsgstr "Language: de\\n"\n\n#, fuzzy\nmsgid "a"\nmsgstr "b"\n\n'
+    'msgid "c"\nmsgid_plural "d"\nmsgstr[0] "é"\nmsgstr[1] "f"\n',
+    "tmx": '<?xml version="1.0"?>\n<tmx version="1.4"><header srclang="de"/><body><tu><tuv xml:lang="de">'
+    '<seg>é <ph>x</ph></seg></tuv><tuv xml:lang="en"><seg>b &amp;</seg></tuv></tu></body></tmx>',
+}
+
+
+def write_samples(folder, seed):
+    """A valid file for each target, under its name."""
+    rng = random.Random(seed)
+    model, (_, phrases, reordering) = samples.language_model(rng), samples.phrase_table(rng)
+    files = {name: text.encode() for name, text in OTHER_FILES.items()} | {
+        "phrases": phrases,
+        "reordering": reordering,
+        "arpa": samples.arpa(rng, model),
+        "probing": samples.probing(model),
+        "trie": samples.trie(model),
+        "packed": gzip.compress(TEXT.encode("utf-16"), mtime=0),
+        "ini": INI.encode(),
+    }
+    for name, data in files.items():
+        (folder / name).write_bytes(data)
+    (folder / "large").write_bytes(samples.phrase_table(rng, 400)[1])  # of several checksummed blocks
+    read_tables([(folder / "large", 4)], [(folder / "reordering", MSD)], RESOURCES)[0].save(
+        folder / "table.bin"
+    )
+    (folder / "large").write_bytes(samples.arpa(rng, samples.language_model(rng, 6)))
+    save_automaton(load_ngrams(folder / "large", RESOURCES), folder / "lm.bin", RESOURCES)
+    prepare_text(write(folder / "large", SENTENCES), "fr", False).preparation.save(folder / "text.bin")
+
+
+def printed(table, folder):
+    paths = [folder / "printed", folder / "printed-reordering"]
+    write_tables(table, paths, RESOURCES)
+    return list(map(lines_of, paths))
+
+
+def text_tables(phrases, reordering):
+    return printed(read_tables([(phrases, 4)], [(reordering, MSD)], RESOURCES)[0].in_memory(), phrases.parent)
+
+
+def _phrases(path):
+    for line, block in read_blocks(path):
+        keys = entry_keys(block, 2)
+        assert choose_entries(block, np.ones(len(keys), np.uint8))[1] == len(keys)
+        assert len(split_entries(block, path, line)[2]) == len(keys)
+    return text_tables(path, path.with_name("reordering"))
+
+
+def sentence_scores(path):
+    scores = load_language_model(path, RESOURCES).score_sentences(Corpus.from_lines(SENTENCES))
+    assert np.isfinite(scores).all()
+    return scores.tolist()
+
+
+def _compiled_lm(path):
+    return sentence_scores(path), [len(level) for level in load_ngrams(path, RESOURCES).levels]
+
+
+def _links(path):
+    text = Corpus.from_lines(["a b c"] * 3)
+    links = Alignment.read(path, text, text, RESOURCES).links
+    assert ((links >= 0) & (links < 3)).all()
+
+
+def _text(path):
+    preparation = prepare_text(path, "fr", tokenized=False).preparation
+    assert not any("\n" in preparation.restore(preparation.prepare(line)) for line in read_lines(path))
+
+
+def _corpus(path):
+    source, target, *_ = sides_of(path, None, None, None, path.with_name("sides"))
+    assert len(lines_of(source)) == len(lines_of(target)) > 0
+
+
+def _ini(path):
+    found = smtkit.Decoder(path).decode(SENTENCES[7], 3)
+    assert found
+    assert all(np.isfinite(translation.score) for translation in found)
+
+
+def _options(path):
+    parser = Parser("fuzz", "")
+    parser.add_argument("--sizes", type=int, nargs="+")
+    parser.add_argument("--quick", action="store_true")
+    with input_encoding(None):
+        parser.options(["--config", str(path)])
+
+
+class Target(NamedTuple):
+    use: Callable
+    is_text: bool = True
+    checksummed: bool = False  # then a file that is not refused must give the original's result
+    names_file: bool = True  # an ini's errors may name the files that it lists, or a flag
+
+
+TARGETS = {
+    "phrases": Target(_phrases),
+    "reordering": Target(lambda path: text_tables(path.with_name("phrases"), path)),
+    "arpa": Target(sentence_scores),
+    "probing": Target(sentence_scores, is_text=False),
+    "trie": Target(sentence_scores, is_text=False),
+    "links": Target(_links),
+    "classes": Target(lambda path: read_classes(path, Vocabulary(samples.WORDS), for_training=True)),
+    "table.bin": Target(lambda path: printed(open_table(path), path.parent), False, True),
+    "lm.bin": Target(_compiled_lm, False, True),
+    "text.bin": Target(lambda path: Preparation.load(path).prepare(TEXT), False, True),
+    "text": Target(_text),
+    "packed": Target(read_lines, is_text=False),
+    "sgml": Target(read_lines),
+    **dict.fromkeys(["csv", "tsv", "jsonl", "po", "tmx"], Target(_corpus)),
+    "ini": Target(_ini, names_file=False),
+    "options": Target(_options, names_file=False),
+    "experiment": Target(ExperimentFile, names_file=False),
+}
+
+
+def try_spoiled(folder, name, seed, expected):
+    """Uses a spoiled copy of a sample, which stays in the folder. Returns whether it was refused."""
+    target, path = TARGETS[name], folder / "spoiled"
+    path.unlink(missing_ok=True)  # the last one may still be mapped
+    path.write_bytes(mutated(random.Random(seed), (folder / name).read_bytes(), target.is_text))
+    try:
+        result = target.use(path)
+    except smtkit.InputError as error:
+        assert error.remedy
+        assert "\n" not in str(error)
+        assert error.path == path or not target.names_file, error
+        return True
+    assert not target.checksummed or result == expected
+    return False

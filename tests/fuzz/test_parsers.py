@@ -1,0 +1,88 @@
+"""Seeded properties: a valid file means what it says, and a spoiled one is read or refused by name."""
+
+import random
+import re
+
+import numpy as np
+import pytest
+from fuzz import samples
+from fuzz.targets import (
+    RESOURCES,
+    SENTENCES,
+    TARGETS,
+    sentence_scores,
+    text_tables,
+    try_spoiled,
+    write_samples,
+)
+from support import arpa_score, numbers
+
+from smtkit.align._alignment import Alignment
+from smtkit.classes._mkcls import read_classes, write_classes
+from smtkit.text._corpus import Corpus
+from smtkit.text._vocabulary import Vocabulary
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+seeded = pytest.mark.parametrize("seed", range(5))
+
+
+@seeded
+def test_tables_are_printed_as_they_were_read(tmp_path, seed):
+    entries, *files = samples.phrase_table(random.Random(seed))
+    for name, data in zip("pr", files, strict=True):
+        (tmp_path / name).write_bytes(data)
+    found = {}
+    for line, reordering in zip(*text_tables(tmp_path / "p", tmp_path / "r"), strict=True):
+        source, target, scores, links = (field.strip(" ") for field in re.split(r" \|\|\|(?= |$)", line)[:4])
+        links = sorted(tuple(map(int, link.split("-"))) for link in links.split())
+        scores = [pytest.approx(numbers(field), rel=1e-4) for field in (scores, reordering.split(" ||| ")[2])]
+        found[tuple(source.split(" ")), tuple(target.split(" "))] = scores[0], links, scores[1]
+    assert found == entries
+
+
+@seeded
+@pytest.mark.parametrize("form", ["arpa", "probing", "trie"])
+def test_language_models_follow_the_back_off_rule(tmp_path, seed, form):
+    rng = random.Random(seed)
+    model = samples.language_model(rng, order=2 + seed)
+    (tmp_path / "lm").write_bytes(
+        samples.arpa(rng, model) if form == "arpa" else getattr(samples, form)(model)
+    )
+    expected = [arpa_score(model, [*filter(None, line.split(" ")), "</s>"]) for line in SENTENCES]
+    np.testing.assert_allclose(sentence_scores(tmp_path / "lm"), expected, atol=1e-3)
+
+
+@seeded
+def test_links_are_read_as_written(tmp_path, seed):
+    rng = random.Random(seed)
+    links = [*(samples.links(rng, 12, 12) for _ in range(30)), [(0, 11)]]
+    lines = [samples.gap(rng).join(f"{i}-{j}" for i, j in own) for own in links]
+    (tmp_path / "links").write_bytes(samples.as_file(rng, lines))
+    text = Corpus.from_lines(["a " * 12] * len(links))
+    found = Alignment.read(tmp_path / "links", text, text, RESOURCES)
+    assert [list(map(tuple, own.tolist())) for own in np.split(found.links, found.offsets[1:-1])] == links
+
+
+@seeded
+def test_classes_are_read_as_written(tmp_path, seed):
+    classes = np.random.default_rng(seed).integers(0, 4, len(samples.WORDS))
+    write_classes(tmp_path / "classes", Vocabulary(samples.WORDS), classes)
+    found = read_classes(
+        tmp_path / "classes", Vocabulary(word.replace("é", "e\u0301") for word in samples.WORDS)
+    )
+    assert ((found[:, None] == found) == (classes[:, None] == classes)).all()
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    write_samples(folder := tmp_path_factory.mktemp("samples"), 0)
+    return folder
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_spoiled_files_are_read_or_refused(folder, monkeypatch, name):
+    if name in ("po", "tmx"):
+        pytest.importorskip({"po": "translate", "tmx": "lxml"}[name])
+    monkeypatch.chdir(folder)
+    expected = TARGETS[name].use(folder / name)
+    assert sum(try_spoiled(folder, name, seed, expected) for seed in range(60)) > 0
