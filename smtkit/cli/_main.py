@@ -24,6 +24,8 @@ COMMANDS = {
     "export": "a trained model as files that Moses runs",
     "mdl": "a small phrase table by minimum description length",
     "prune": "a smaller phrase table, by significance or relative entropy",
+    "filter": "a Moses model cut down to one input",
+    "serve": "translation as a service, with XML-RPC, JSON and a page",
 }
 _BAD_INPUT, _FAILURE, _INTERRUPTED, _BROKEN_PIPE = 2, 1, 130, 141
 
