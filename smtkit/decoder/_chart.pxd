@@ -25,7 +25,11 @@ cdef class Chart:
     cdef Arena arena  # lasts for the sentence
     cdef vector[Text] source
     cdef int length, max_phrase_length, max_options
+    cdef float option_margin  # ln of the least ratio to a span's best option
+    cdef int longest_given    # the longest span that the input translates itself
     cdef int longest_phrase, longest_gap
+    cdef vector[char] settled     # [position]: needs no option of its own
+    cdef vector[int] unknown      # the positions that were given an unknown word's option
     cdef vector[Options] options  # [start, length - 1]
     cdef vector[int] longest      # [start]: the longest span with options
     cdef vector[float] futures    # [start, length], up to longest_gap

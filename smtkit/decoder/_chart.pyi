@@ -1,4 +1,5 @@
 from smtkit.decoder._features._base import FeatureSet
+from smtkit.decoder._limits import Limits
 from smtkit.text._vocabulary import Vocabulary
 
 class Provider: ...
@@ -12,6 +13,5 @@ class Chart:
         features: FeatureSet,
         vocabularies: list[Vocabulary],
         providers: list[Provider],
-        max_phrase_length: int,
-        max_options: int,
+        limits: Limits,
     ) -> None: ...

@@ -55,8 +55,9 @@ cdef class UnknownWords(Provider):
         cdef Text text
         cdef int start, i
         for start in range(chart.length):
-            if options_at(chart, start, start + 1).size:
+            if options_at(chart, start, start + 1).size or chart.settled[start]:
                 continue
+            chart.unknown.push_back(start)
             text = chart.source[start]
             word = chart.words.add_passing(text)
             memset(&draft, 0, sizeof(Phrase))
@@ -72,13 +73,11 @@ cdef class UnknownWords(Provider):
 
 @cython.final
 cdef class Chart:
-    def __init__(
-        self, FeatureSet features not None, list vocabularies, list providers, int max_phrase_length,
-        int max_options,
-    ):
+    def __init__(self, FeatureSet features not None, list vocabularies, list providers, limits):
         """The last provider must leave no word without an option."""
         self.features, self.words, self.providers = features, TargetWords(vocabularies), providers
-        self.max_phrase_length, self.max_options = max_phrase_length, max_options
+        self.max_phrase_length, self.max_options = limits.phrase_length, limits.options
+        self.option_margin = limits.option_margin
         for provider in providers:
             self.provider_list.push_back(<void*><Provider?>provider)
 
@@ -94,10 +93,12 @@ cdef class Chart:
         while next_word(&line, &word):
             self.source.push_back(word)
         self.length = self.source.size()
-        self.longest_phrase = min(self.max_phrase_length, self.length)
+        self.longest_phrase = min(max(self.max_phrase_length, self.longest_given), self.length)
         self.longest_gap = self.length if distortion_limit < 0 else min(distortion_limit, self.length)
         self.options.assign(<size_t>self.length * self.longest_phrase, Options(NULL, 0))
         self.longest.assign(self.length, 0)
+        self.settled.assign(self.length, False)
+        self.unknown.clear()
         for k in range(self.provider_list.size()):
             (<Provider>self.provider_list[k]).collect(self)
         return self._estimate_futures()
@@ -136,6 +137,10 @@ cdef class Chart:
             memcpy(merged + options.size, more.phrases, more.size * sizeof(Phrase*))
             more = Options(merged, options.size + more.size)
             sort_options(more)
+        while self.option_margin > -INFINITY and (
+            more.phrases[more.size - 1].estimate < more.phrases[0].estimate + self.option_margin
+        ):
+            more.size -= 1
         options[0] = Options(more.phrases, min(more.size, self.max_options))
         self.longest[start] = max(self.longest[start], end - start)
         return 0

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -13,33 +13,29 @@ from smtkit.core._resources import Resources
 from smtkit.decoder._assets import Assets
 from smtkit.decoder._chart import Chart, Provider, UnknownWords
 from smtkit.decoder._features._base import FeatureSet
-from smtkit.decoder._ini import Ini, as_integer
+from smtkit.decoder._guide import Guide
+from smtkit.decoder._ini import Ini, as_integer, as_number
+from smtkit.decoder._input import InputFormat
+from smtkit.decoder._interrupt import checkpoint
+from smtkit.decoder._limits import Limits
 from smtkit.decoder._lookup import DecodingPath, TableLookup
+from smtkit.decoder._mbr import MAX_MBR_SIZE, least_risk
 from smtkit.decoder._nbest import Reader
 from smtkit.decoder._registry import FEATURE_TYPES, checked_features, tuneable
 from smtkit.decoder._search import Search
 from smtkit.decoder._sections import Value, parse_flags
+from smtkit.decoder._sentence import Sentence, split_words
+from smtkit.decoder._translation import PhraseOption, Segment, Translation, best_combinations
 
-MAX_N_BEST = 1_000_000
-_UNLIMITED = 2**31 - 1
-
-
-@dataclass(frozen=True)
-class Segment:
-    """One phrase of a translation: word positions in the source and in the target."""
-
-    source: range
-    target: range
-    unknown: bool
+MAX_N_BEST = 100_000
+_MAX_N_BEST_IN_PIECES = 100
 
 
 @dataclass(frozen=True)
-class Translation:
-    text: str
-    score: float
-    features: dict[str, list[float]]  # unweighted, by feature name
-    segments: list[Segment]  # in target order
-    links: list[tuple[int, int]]  # (source position, target position)
+class Decoded:
+    chosen: Translation  # the first, unless by minimum Bayes risk
+    translations: list[Translation]
+    unknown: list[str]  # the words that were offered as copies
 
 
 def _decoding_paths(ini: Ini, n_tables: int) -> list[tuple[list[int], int]]:
@@ -47,6 +43,8 @@ def _decoding_paths(ini: Ini, n_tables: int) -> list[tuple[list[int], int]]:
     paths: list[list[int]] = []
     for value in ini.sections.get("mapping", [Value("0 T 0")]):
         fields = ["0", *value.text.split()][-3:]
+        if fields[1:2] == ["G"]:
+            raise value.error("generation steps are not supported", "Use a model without factors, or Moses.")
         if len(fields) != 3 or fields[1] != "T":
             raise value.error(f"cannot use the mapping '{value.text}'", "Write PATH T TABLE, such as 0 T 0.")
         number = as_integer(
@@ -71,29 +69,23 @@ class Engine:
         self.tuneable = np.array([flag for line in self.lines for flag in tuneable(line)])
         assets = Assets(ini, resources)
         self._paths = _decoding_paths(ini, len(assets.table_lines))
-        self._limits = [
+        self._table_limits = [
             as_integer(t.value("table-limit", "20"), "table-limit", 0) for t in assets.table_lines
         ]
         self._drop_unknown = ini.switch("drop-unknown")
-        self._chart_settings = (
-            ini.integer("max-phrase-length", 20, 1),
-            ini.integer("max-trans-opt-per-coverage", 5000) or _UNLIMITED,
-        )
-        pop_limit = ini.integer("cube-pruning-pop-limit", 1000, 1)
-        self._search_settings = (
-            ini.integer("distortion-limit", -1, -_UNLIMITED),
-            ini.integer("stack", 200) or _UNLIMITED,
-            ini.margin(),
-            pop_limit if ini.integer("search-algorithm", 0, 0, 1) else 0,
-        )
+        self.input, self._limits = InputFormat(ini), Limits.of(ini)
+        self._longest = self._limits.longest_line
+        self._mbr_size = ini.integer("mbr-size", 200, 1, MAX_MBR_SIZE) * ini.switch("minimum-bayes-risk")
+        self._mbr_scale = as_number(ini.value("mbr-scale", "1"), "mbr-scale")
         for line in self.lines:
             if "path" in line.keys:
                 ini.file_of(line)  # a missing file is reported before any is loaded
-        self.tables = assets.tables
+        self.tables, self._reordering_table = assets.tables, assets.reordering_table
+        self._table_names = [line.name for line in assets.table_lines]
         built = {line.name: FEATURE_TYPES[line.type].build(line, assets) for line in self.lines}
         self._table_features = [built[line.name] for line in assets.table_lines]
         self._providers = [
-            partial(provide, built[line.name], self.tables[0], self._table_features[0], self._limits[0])
+            partial(provide, built[line.name], self.tables[0], self._table_features[0], self._table_limits[0])
             for line in self.lines
             if (provide := FEATURE_TYPES[line.type].provide)
         ]
@@ -114,13 +106,13 @@ class Engine:
 
     def _new_reader(self) -> Reader:
         def lookup(k: int) -> TableLookup:
-            return TableLookup(self.tables[k], self._table_features[k], k, self._limits[k])
+            return TableLookup(self.tables[k], self._table_features[k], k, self._table_limits[k])
 
         providers: list[Provider] = [DecodingPath(list(map(lookup, tables)), n) for tables, n in self._paths]
-        providers += [*(provide() for provide in self._providers), UnknownWords(self._drop_unknown)]
-        vocabularies = [table.target_words for table in self.tables]
-        chart = Chart(self._features, vocabularies, providers, *self._chart_settings)
-        return Reader(Search(chart, *self._search_settings))
+        guide = Guide(self._reordering_table, self._table_features[0])
+        providers += [*(provide() for provide in self._providers), guide, UnknownWords(self._drop_unknown)]
+        chart = Chart(self._features, [table.target_words for table in self.tables], providers, self._limits)
+        return Reader(Search(chart, guide, self._limits, checkpoint))
 
     @contextmanager
     def _reader(self) -> Iterator[Reader]:
@@ -135,36 +127,106 @@ class Engine:
         for feature in self._features.features:
             feature.raise_if_damaged()
 
-    def texts(self, lines: Sequence[str]) -> list[str]:
+    def is_plain(self, line: str) -> bool:
+        """Whether the kernel can take the line as it stands, and its best translation is the answer."""
+        short = len(line) <= 2 * self._longest or len(split_words(line)) <= self._longest
+        return short and not self._mbr_size and self.input.is_plain(line)
+
+    def texts(self, lines: Sequence[str | Sentence]) -> list[str]:
         """The best translation of each line."""
+        plain = {k: line for k, line in enumerate(lines) if isinstance(line, str) and self.is_plain(line)}
         with self._reader() as reader:
-            return reader.best_texts([line.encode("utf-8", "replace") for line in lines])
+            texts = iter(reader.best_texts([line.encode("utf-8", "replace") for line in plain.values()]))
+        return [next(texts) if k in plain else self.decode(line).chosen.text for k, line in enumerate(lines)]
 
     def count_unknown(self, lines: Sequence[str]) -> int:
+        """The words that would be copied or dropped for want of an option of their own."""
+        count = 0
         with self._reader() as reader:
-            return sum(reader.count_unknown(line.encode()) for line in lines)
+            for line in lines:
+                reader.fill(line.encode("utf-8", "replace"))
+                count += len(reader.unknown())
+        return count
+
+    def knows(self, word: str) -> bool:
+        """Whether it stands in any source phrase."""
+        return any(table.source_words.find(word) is not None for table in self.tables)
+
+    def options(self, phrase: str) -> list[PhraseOption]:
+        """What the search could choose from for a whole phrase, best first."""
+        source = phrase.encode("utf-8", "replace")
+        with self._reader() as reader:
+            reader.fill(source)
+            found = reader.options()
+        return [
+            PhraseOption(text, score, {n: v for n, v in features.items() if n in self._table_names}, links)
+            for text, score, values, links in found
+            for features in [self.by_feature(values)]
+        ]
 
     def candidates(self, line: str, n_best: int) -> tuple[bytes, ndarray]:
         """Distinct translations as lines of text, and their feature values."""
-        with self._reader() as reader:
-            return reader.translate(line.encode(), n_best, True)
+        if self.is_plain(line):
+            with self._reader() as reader:
+                return reader.translate(line.encode("utf-8", "replace"), n_best, True)
+        found = self.translations(line, n_best, True)
+        values = [[value for own in each.features.values() for value in own] for each in found]
+        return "".join(each.text + "\n" for each in found).encode(), np.array(values, np.float32)
 
-    def translations(self, line: str, n_best: int, distinct: bool) -> list[Translation]:
+    def translations(self, line: str | Sentence, n_best: int, distinct: bool) -> list[Translation]:
+        """By falling score."""
+        pieces = self.input.read(line).pieces(self._longest)
+        return self._search(pieces, n_best, distinct, False).translations
+
+    def decode(
+        self, line: str | Sentence, n_best: int = 1, distinct: bool = False, steps: bool = False
+    ) -> Decoded:
+        """With `steps`, each segment holds the values that it adds."""
+        pieces = self.input.read(line).pieces(self._longest)
+        if not self._mbr_size:
+            return self._search(pieces, n_best, distinct, steps)
+        lists = (self._search([piece], self._mbr_size, True, steps).translations for piece in pieces)
+        chosen = best_combinations([[least_risk(each, self._mbr_scale)] for each in lists], 1, False)[0]
+        return replace(self._search(pieces, n_best, distinct, steps), chosen=chosen)
+
+    def _search(self, pieces: list[Sentence], n_best: int, distinct: bool, steps: bool) -> Decoded:
+        if len(pieces) > 1:
+            n_best = min(n_best, _MAX_N_BEST_IN_PIECES)
+            parts = [self._search([piece], n_best, distinct, steps) for piece in pieces]
+            results = best_combinations([part.translations for part in parts], n_best, distinct)
+            return Decoded(results[0], results, [word for part in parts for word in part.unknown])
+        words = pieces[0].words
+        source = " ".join(words).encode("utf-8", "replace")
         with self._reader() as reader:
-            texts, values = reader.translate(line.encode("utf-8", "replace"), n_best, distinct)
-            derivations = reader.segments()
+            texts, values = reader.translate(source, n_best, distinct, pieces[0])
+            derivations, unknown = reader.segments(), reader.unknown()
+            step_values = iter(reader.step_values() if steps else ())
         scores = (values * self.weights).sum(axis=1).tolist()
         results = []
         for text, score, row, phrases in zip(
-            texts.split(b"\n"), scores, values.tolist(), derivations, strict=False
+            texts.decode().split("\n"), scores, values.tolist(), derivations, strict=False
         ):
+            checkpoint()
             segments, links, at = [], [], 0
-            for start, end, n_words, unknown, inner in phrases:
-                segments.append(Segment(range(start, end), range(at, at + n_words), unknown))
-                links += [(start + i, at + j) for i, j in sorted(inner)]
+            for start, end, n_words, copied, inner in phrases:
+                segments.append(
+                    Segment(range(start, end), range(at, at + n_words), copied, next(step_values, []))
+                )
+                links += [(start + i, at + j) for i, j in inner]
                 at += n_words
-            results.append(Translation(text.decode(), score, self.by_feature(row), segments, links))
-        return results
+            target = text.split(" ") if text else []
+            results.append(Translation(text, score, self.by_feature(row), segments, links, words, target))
+        return Decoded(results[0], results, [words[position] for position in unknown])
+
+    def ranked(self, line: str | Sentence, n_best: int, distinct: bool) -> list[Translation]:
+        """For callers outside: the size is checked, and the chosen translation comes first."""
+        check_range("the size of the n-best list", n_best, 1, MAX_N_BEST)
+        found = self.decode(line, n_best, distinct)
+        if found.chosen is found.translations[0]:
+            return found.translations
+        return [found.chosen, *(each for each in found.translations if each.text != found.chosen.text)][
+            :n_best
+        ]
 
 
 class Decoder:
@@ -178,5 +240,8 @@ class Decoder:
 
     def decode(self, sentence: str, n_best: int = 1, *, distinct: bool = False) -> list[Translation]:
         """Up to `n_best` translations, best first; with `distinct`, no two have the same text."""
-        check_range("the size of the n-best list", n_best, 1, MAX_N_BEST)
-        return self._engine.translations(sentence, n_best, distinct)
+        return self._engine.ranked(sentence, n_best, distinct)
+
+    def look_up(self, phrase: str) -> list[PhraseOption]:
+        """The translations of a whole phrase that are within the table limit, best first."""
+        return self._engine.options(phrase)

@@ -1,6 +1,6 @@
 """Reading, checking and writing moses.ini."""
 
-import math
+import logging
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -9,12 +9,15 @@ from pathlib import Path
 
 from smtkit.core._errors import InputError, StrPath, suggest
 from smtkit.core._files import atomic_file
-from smtkit.decoder._sections import ONLY_VALUE, Value, section_name
-from smtkit.text._reader import read_lines
+from smtkit.decoder._old_syntax import modernize
+from smtkit.decoder._sections import ALIASES, BINARY_TABLES, Value, refuse_lacking_values, section_name
+from smtkit.text._reader import read_settings
 
 MANIFEST = "manifest.json"
 _LARGEST = 2**31 - 1
 _BOOLEANS = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(("0", "false", "no", "n"), False)
+_BINARY_SUFFIXES = (".minphr", ".minlexr", ".binphr.idx", ".binlexr.idx")
+_log = logging.getLogger("smtkit")
 
 
 def as_integer(value: Value, name: str, low: int, high: int = _LARGEST) -> int:
@@ -73,10 +76,13 @@ def _keys(words: Sequence[str], origin: Value) -> dict[str, str]:
 
 def _read_sections(path: StrPath) -> dict[str, list[Value]]:
     sections: dict[str, list[Value]] = {}
-    values = None
-    for number, line in enumerate(read_lines(path), 1):
+    values: list[Value] | None = None
+    for number, line in enumerate(read_settings(path), 1):
         text = line.partition("#")[0].strip()
-        if text.startswith("[") and text.endswith("]"):
+        if text.startswith("[") and text.endswith("]") and text[1:-1] in ALIASES:
+            _log.warning("%s has no effect, as in Moses; write [%s].", text, ALIASES[text[1:-1]])
+            values = []
+        elif text.startswith("[") and text.endswith("]"):
             values = sections.setdefault(section_name(Value(text[1:-1], path, number)), [])
         elif text and values is None:
             raise InputError("text stands before the first [section]", "Name a moses.ini.", path, number)
@@ -92,10 +98,8 @@ class Ini:
         """In a self-contained folder paths are relative to the ini; elsewhere Moses' rule comes first."""
         self.path, self.sections = path, sections
         self._bases = [Path(path).parent] if self_contained else [Path(), Path(path).parent]
-        for name, allowed in ONLY_VALUE.items():
-            for value in sections.get(name, []):
-                if value.text != allowed:
-                    raise value.error(f"{name} '{value.text}' is not supported", f"Use {allowed}.")
+        refuse_lacking_values(sections)
+        modernize(sections)
         self.features = self._parse_features(sections.pop("feature", []) + sections.pop("feature-add", []))
         for value in sections.pop("feature-overwrite", []):
             name, *words = value.text.split() or [""]
@@ -133,9 +137,12 @@ class Ini:
         return by_name[name]
 
     def _parse_weights(self, line: Value) -> None:
-        feature, old = None, []
+        feature, old, names = None, [], {each.name for each in self.features}
         for word in line.text.split():
-            if word.endswith("="):
+            if word.endswith("=") and word[:-1] not in names and word.partition("_")[0] in names:
+                _log.warning("Sparse features are not supported; the weight %s is left out.", word[:-1])
+                feature = FeatureLine("", word[:-1], {}, line)
+            elif word.endswith("="):
                 feature = self._feature(word[:-1], line)
                 old, feature.weights, feature.weights_origin = feature.weights, [], line
             elif feature is None:
@@ -159,17 +166,16 @@ class Ini:
     def switch(self, name: str, default: bool = False) -> bool:
         return as_boolean(self.value(name, str(default)), name)
 
-    def margin(self) -> float:
-        """The beam threshold as a difference of scores."""
-        ratio = as_number(self.value("beam-threshold", "0.00001"), "beam-threshold", 0, 1)
-        return math.log(ratio) if ratio else -math.inf
-
     def file_of(self, feature: FeatureLine) -> Path:
         name = feature.value("path").text
         for base in self._bases:
             for path in (base / name, base / f"{name}.gz"):
-                if path.exists() and not path.is_dir():
+                if os.path.exists(path) and not path.is_dir():  # noqa: PTH110 (it bears overlong names)
                     return path
+        for base in self._bases:
+            for suffix in _BINARY_SUFFIXES:
+                if os.path.exists(base / f"{name}{suffix}"):  # noqa: PTH110
+                    raise feature.origin.error(f"{BINARY_TABLES[0]} ({name}{suffix})", BINARY_TABLES[1])
         raise feature.origin.error(f"the file '{name}' of {feature.name} does not exist", "Correct its path.")
 
     def write(self, path: StrPath, comment: str) -> None:

@@ -14,18 +14,13 @@ from libcpp.vector cimport vector
 from smtkit.core._buffer cimport Buffer, append, contents, release, take_varint
 from smtkit.core._counter cimport Counter, counter_at, counter_free
 from smtkit.core._native cimport hash_bytes, mix
-from smtkit.decoder._chart cimport Chart
+from smtkit.decoder._chart cimport Chart, Options, options_at
 from smtkit.decoder._features._base cimport Feature, FeatureSet
-from smtkit.decoder._hypothesis cimport Group, Hypothesis, Step
+from smtkit.decoder._hypothesis cimport Group, Hypothesis, Phrase, Step
 from smtkit.decoder._search cimport Search
-from smtkit.text._fields cimport Text, text_of
+from smtkit.text._fields cimport Text, decoded, text_of
 
 import numpy as np
-
-from smtkit.core._errors import InputError
-
-cdef enum:
-    MAX_N_BEST_LENGTH = 20000  # words; the enumeration recurses once for each phrase
 
 cdef struct Derivation:
     double score
@@ -44,9 +39,15 @@ cdef bool worse(const Derivation& a, const Derivation& b) noexcept nogil:
     return a.score < b.score
 
 
+cdef list links_of(const Phrase* phrase, size_t width):
+    cdef const uint8_t* at = phrase.links
+    codes = [take_varint(&at) for _ in range(take_varint(&at))]
+    return sorted([(code % width, code // width) for code in codes])
+
+
 @cython.final
 cdef class Reader:
-    """Translates one sentence at a time. One for each thread."""
+    """Translates one sentence at a time. One for each thread. N-best lists recurse once for each phrase."""
     cdef Search search
     cdef Chart chart
     cdef FeatureSet features
@@ -86,6 +87,7 @@ cdef class Reader:
         cdef Text source
         for line in lines:
             sources.push_back(text_of(line))
+        self.search.guide.load(self.chart, None)
         with nogil:
             self._forget()
             for source in sources:
@@ -93,10 +95,11 @@ cdef class Reader:
                 self._write_text(self.ends.size() - 1)
         return contents(&self.text).decode().split("\n")[:len(lines)]
 
-    def translate(self, bytes line, size_t n_best, bint distinct):
+    def translate(self, bytes line, size_t n_best, bint distinct, marked=None):
         """Returns the texts, each ended by a line feed, and their feature values, a row each."""
         cdef Text source = text_of(line)
         cdef size_t k
+        self.search.guide.load(self.chart, marked)
         with nogil:
             self._forget()
             self.distinct = distinct
@@ -107,28 +110,56 @@ cdef class Reader:
         values = (<char*>self.values.data())[:4 * self.values.size()]
         return contents(&self.text), np.frombuffer(values, np.float32).reshape(self.ends.size(), -1)
 
-    def count_unknown(self, bytes line):
-        """The words that would be copied or dropped for want of an option of their own."""
+    def fill(self, bytes line):
+        """Gathers the options of a plain line, without a search."""
         cdef Text source = text_of(line)
+        self.search.guide.load(self.chart, None)
         with nogil:
+            self._forget()
             self.chart.fill(source, 0)
-        return self.chart.words.passing.size()
+
+    # These describe the last line, whose bytes the caller still holds.
+
+    def unknown(self):
+        """The positions of the words that were offered as copies, or dropped, for want of another option."""
+        return [position for position in self.chart.unknown]
+
+    def options(self):
+        """The options for the whole line, best first: (text, estimate, values, links)."""
+        cdef const Phrase* phrase
+        cdef const Options* options
+        if not 0 < self.chart.length <= self.chart.longest_phrase:
+            return []
+        options, result = options_at(self.chart, 0, self.chart.length), []
+        for k in range(options.size):
+            phrase = options.phrases[k]
+            if not phrase.unknown:
+                text = " ".join([decoded(self.chart.words.spelling(phrase.words[i])) for i in range(phrase.n_words)])
+                values = [phrase.values[i] for i in range(self.features.n_values)]
+                result.append((text, phrase.estimate, values, links_of(phrase, self.chart.length)))
+        return result
 
     def segments(self):
-        """For each translation just made, its phrases: (start, end, number of words, unknown, links)."""
+        """For each translation, its phrases: (start, end, number of words, unknown, links)."""
         cdef const Hypothesis* arc
-        cdef const uint8_t* at
         result = []
         for k in range(self.ends.size()):
             phrases = []
             for i in range(self.ends[k - 1] if k else 0, self.ends[k]):
                 arc = self.arcs[i]
-                at = arc.phrase.links
-                codes, width = [take_varint(&at) for _ in range(take_varint(&at))], arc.end - arc.start
-                links = [(code % width, code // width) for code in codes]
+                links = links_of(arc.phrase, arc.end - arc.start)
                 phrases.append((arc.start, arc.end, arc.phrase.n_words, arc.phrase.unknown, links))
             result.append(phrases)
         return result
+
+    def step_values(self):
+        """The feature values that each of those phrases adds, a row each."""
+        cdef const float* values
+        rows = []
+        for i in range(self.arcs.size()):
+            values = self._values(self.arcs[i])
+            rows.append([values[k] for k in range(self.features.n_values)])
+        return rows
 
     cdef int _search(self, Text source, size_t n_best) except -1 nogil:
         """Adds the results to `arcs`."""
@@ -137,10 +168,6 @@ cdef class Reader:
         cdef const Group* group
         cdef size_t k
         self.chart.fill(source, self.search.distortion_limit)
-        if n_best > 1 and self.chart.length > MAX_N_BEST_LENGTH:
-            with gil:
-                cause = f"a line has more than {<int>MAX_N_BEST_LENGTH} words"
-                raise InputError(cause, "Split it into sentences, or ask for no n-best list.")
         best = self.search.run(n_best > 1)
         if n_best == 1 or best.phrase == NULL:
             while best.phrase != NULL:
@@ -158,6 +185,7 @@ cdef class Reader:
                 self.arcs.push_back(derivation.arc)
                 derivation = derivation.before
             self._close_result()
+            self.search.spend(self.chart.length)
         return 0
 
     cdef int _close_result(self) except -1 nogil:

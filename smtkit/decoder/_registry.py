@@ -14,11 +14,21 @@ from smtkit.decoder._features._language_model import LanguageModelFeature
 from smtkit.decoder._features._penalties import Distortion, Penalty
 from smtkit.decoder._features._reordering import LexicalReordering
 from smtkit.decoder._ini import FeatureLine, Ini, as_boolean, as_integer, as_number
-from smtkit.decoder._sections import Value
-from smtkit.lm._loading import load_language_model
+from smtkit.decoder._ngram_models import LANGUAGE_MODELS, model_of
+from smtkit.decoder._sections import BINARY_TABLES, CHARTS, FACTORS, LATTICES, Value
 from smtkit.phrases._table import PhraseTable
 
-LANGUAGE_MODEL = "KENLM"
+_LACKING = {
+    "PhraseDictionaryCompact": BINARY_TABLES,
+    "PhraseDictionaryBinary": BINARY_TABLES,
+    "PhraseDictionaryOnDisk": BINARY_TABLES,
+    "ProbingPT": BINARY_TABLES,
+    "PhraseDictionaryScope3": CHARTS,
+    "RuleTable": CHARTS,
+    "Generation": FACTORS,
+    "InputFeature": LATTICES,
+}
+_ONLY_ONE = ("WordPenalty", "UnknownWordPenalty")
 _GENERAL_KEYS = ("name", "num-features", "tuneable", "tuneable-components", "verbosity", "filterable")
 _FACTOR_KEYS = ("factor", "input-factor", "output-factor")
 _log = logging.getLogger("smtkit")
@@ -41,7 +51,7 @@ def _counts_unknown(line: FeatureLine) -> bool:
 
 
 def _language_model(line: FeatureLine, assets: Assets) -> Feature:
-    model = load_language_model(assets.ini.file_of(line), assets.resources)
+    model = model_of(line, assets.ini, assets.resources)
     n_table_words = sum(len(table.target_words) for table in assets.tables)
     return LanguageModelFeature(model, n_table_words, _counts_unknown(line))
 
@@ -67,15 +77,16 @@ _TABLE = FeatureType(
     n_scores,
     ("path", "table-limit", "cache-size", "input-factor", "output-factor"),
 )
+_LANGUAGE_MODEL = FeatureType(
+    _language_model,
+    lambda line: 1 + _counts_unknown(line),
+    ("path", "factor", "order", "lazyken", "load", "oov-feature"),
+    contextual=True,
+)
 FEATURE_TYPES = {
     TEXT_TABLE: _TABLE,
     COMPILED_TABLE: _TABLE,
-    LANGUAGE_MODEL: FeatureType(
-        _language_model,
-        lambda line: 1 + _counts_unknown(line),
-        ("path", "factor", "order", "lazyken", "load", "oov-feature"),
-        contextual=True,
-    ),
+    **dict.fromkeys(LANGUAGE_MODELS, _LANGUAGE_MODEL),
     REORDERING: FeatureType(
         _reordering,
         lambda line: reordering_type(line).n_values,
@@ -104,6 +115,8 @@ FEATURE_TYPES = {
 
 
 def _check_line(line: FeatureLine) -> None:
+    if line.type in _LACKING:
+        raise line.origin.error(f"{_LACKING[line.type][0]} ({line.type})", _LACKING[line.type][1])
     if line.type not in FEATURE_TYPES:
         cause = f"unknown or unsupported feature '{line.type}'"
         raise line.origin.error(cause, suggest(line.type, list(FEATURE_TYPES)))
@@ -114,7 +127,7 @@ def _check_line(line: FeatureLine) -> None:
                 f"{line.type} has no key '{key}'", suggest(key, [*kind.keys, *_GENERAL_KEYS])
             )
         if key in _FACTOR_KEYS and text != "0":
-            raise line.origin.error("factored models are not supported", f"Use {key}=0, or Moses.")
+            raise line.origin.error(f"{FACTORS[0]} ({key}={text})", FACTORS[1])
     n_values = kind.n_values(line)
     if as_integer(line.value("num-features", str(n_values)), "num-features", 0) != n_values:
         raise line.origin.error(f"{line.name} has {n_values} values", "Correct num-features.")
@@ -130,6 +143,9 @@ def checked_features(ini: Ini) -> list[FeatureLine]:
     """The ini's features in the order of Moses' output. Nothing is loaded."""
     for line in ini.features:
         _check_line(line)
+    for kind in _ONLY_ONE:
+        for line in [line for line in ini.features if line.type == kind][1:]:
+            raise line.origin.error(f"this is a second {kind}", "Keep one.")
     return sorted(ini.features, key=lambda line: not FEATURE_TYPES[line.type].contextual)
 
 

@@ -1,6 +1,10 @@
+from collections.abc import Callable
+
 from smtkit.decoder._chart import Chart
+from smtkit.decoder._guide import Guide
+from smtkit.decoder._limits import Limits
 
 class Search:
     def __init__(
-        self, chart: Chart, distortion_limit: int, stack_size: int, margin: float, pop_limit: int
+        self, chart: Chart, guide: Guide, limits: Limits, checkpoint: Callable[[], None]
     ) -> None: ...

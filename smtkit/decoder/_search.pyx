@@ -5,6 +5,7 @@ language model's context, and only those taken from it are scored.
 """
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t
 from libc.stdlib cimport abs
@@ -14,12 +15,16 @@ from smtkit.core._arena cimport arena_free, arena_reset
 from smtkit.decoder._chart cimport Chart, future_of, options_at
 from smtkit.decoder._coverage cimport Coverages, blank_coverage, cover, next_with
 from smtkit.decoder._features._base cimport Feature
+from smtkit.decoder._guide cimport Guide
 from smtkit.decoder._hypothesis cimport Coverage, Frontier, Group, Hypothesis, Step, is_last
 from smtkit.decoder._stack cimport Stack
 
 # A group's weaker hypotheses mostly recombine into the results of its best one, so their lag counts
 # this much more in the queue. Pops then go to other groups and options.
 cdef float LAG_PENALTY = 0.8
+
+cdef enum:
+    WORK_BETWEEN_CHECKS = 1 << 19  # extensions: some hundredths of a second
 
 
 cdef inline void sift_down(Cell* heap, size_t size, size_t hole, Cell cell) noexcept nogil:
@@ -48,17 +53,36 @@ cdef inline void make_heap(Cell* heap, size_t size) noexcept nogil:
 
 @cython.final
 cdef class Search:
-    def __init__(
-        self, Chart chart not None, int distortion_limit, size_t stack_size, float margin, size_t pop_limit
-    ):
-        self.chart, self.features = chart, chart.features
-        self.distortion_limit, self.pop_limit = distortion_limit, pop_limit
-        self.stack = Stack(chart.features.state_size, stack_size, margin)
+    def __init__(self, Chart chart not None, Guide guide not None, limits, checkpoint):
+        """The guide is one of the chart's providers."""
+        self.chart, self.features, self.guide, self.checkpoint = chart, chart.features, guide, checkpoint
+        self.distortion_limit, self.early_margin = limits.distortion, limits.early_margin
+        self.pop_limit, self.least_pops = limits.pops, limits.pop_diversity
+        self.stack = Stack(chart.features.state_size, limits.stack, limits.margin, limits.stack_diversity)
 
     def __dealloc__(self):
         arena_free(&self.arena)
 
     cdef const Hypothesis* run(self, bint keep_rivals) except NULL nogil:
+        self._fill_stacks(keep_rivals)
+        if self.stack.groups.empty():  # zones have led the whole beam into dead ends; monotone steps meet none
+            self.guide.orders = self.guide.monotone = True
+            self._fill_stacks(keep_rivals)
+        if self.stack.groups.empty():
+            with gil:
+                raise RuntimeError("the options do not cover the sentence")
+        return self.stack.groups[0].members[0]
+
+    cdef int spend(self, size_t work) except -1 nogil:
+        self.work += work
+        if self.work >= WORK_BETWEEN_CHECKS:
+            self.work = 0
+            with gil:
+                PyErr_CheckSignals()
+                self.checkpoint()
+        return 0
+
+    cdef int _fill_stacks(self, bint keep_rivals) except -1 nogil:
         cdef const Group* group
         cdef Agenda* agenda
         cdef int n_covered
@@ -66,6 +90,7 @@ cdef class Search:
         for n_covered in range(1, self.chart.length + 1):
             for group in self.stack.groups:
                 self._plan(group)
+                self.spend(self.chart.longest_gap * (1 + self.guide.orders * self.guide.zones.size()))
             agenda = &self.agendas[n_covered % self.agendas.size()]
             if self.pop_limit:
                 self._extend_best(agenda)
@@ -75,7 +100,7 @@ cdef class Search:
             agenda.grids.clear()
             agenda.cells.clear()
             agenda.best = -INFINITY
-        return self.stack.groups[0].members[0]
+        return 0
 
     cdef int _begin(self, bint keep_rivals) except -1 nogil:
         cdef Hypothesis* empty
@@ -127,6 +152,8 @@ cdef class Search:
                         break  # the jump back to the gap would be too long
                     grid.options = options_at(self.chart, start, end)
                     if grid.options.size == 0:
+                        continue
+                    if self.guide.orders and not self.guide.allows(coverage, start, end, limit):
                         continue
                     grid.start, grid.end = start, end
                     grid.after = Frontier(before.gap, max(before.reach, end), before.n_covered + end - start)
@@ -189,39 +216,69 @@ cdef class Search:
         cdef Cell* heap = agenda.cells.data()
         cdef size_t size = agenda.cells.size()
         cdef Grid* grid
-        cdef int row, column
+        cdef float needed
+        cdef int row, column, width
         make_heap(heap, size)
         while size:
             grid = &agenda.grids[heap[0].grid]
             for row in range(grid.group.size):
-                for column in range(grid.options.size):
+                width = grid.options.size
+                if self.early_margin > -INFINITY:
+                    needed = self.stack.floor + self.early_margin - grid.group.members[row].score - grid.future
+                    while width and grid.options.phrases[width - 1].estimate < needed:
+                        width -= 1
+                for column in range(width):
                     self._extend(grid, row, column)
+            self.spend(<size_t>grid.group.size * grid.options.size)
             size -= 1
             sift_down(heap, size, 0, heap[size])
         return 0
 
     cdef int _extend_best(self, Agenda* agenda) except -1 nogil:
-        """A cell queues its right neighbour, and in the first column the one below, so none comes twice."""
-        cdef size_t size = agenda.cells.size(), _
-        cdef Grid* grid
-        cdef Cell cell, following
+        cdef size_t size = agenda.cells.size(), n_pops = 0
         make_heap(agenda.cells.data(), size)
-        for _ in range(self.pop_limit):
-            if size == 0 or agenda.cells[0].priority < self.stack.best + self.stack.margin:
-                break
-            cell = agenda.cells[0]
-            grid = &agenda.grids[cell.grid]
-            self._extend(grid, cell.row, cell.column)
-            if cell.column + 1 < <uint32_t>grid.options.size:
-                following = Cell(self._priority(grid, cell.row, cell.column + 1), cell.grid, cell.row, cell.column + 1)
+        while n_pops < self.pop_limit and size and not agenda.cells[0].priority < self.stack.best + self.stack.margin:
+            size = self._pop(agenda, size)
+            n_pops += 1
+            if n_pops % 1024 == 0:
+                self.spend(4 * 1024)
+        self.spend(4 * (n_pops % 1024))  # a pop takes some extensions' time
+        return self._extend_neglected(agenda, size) if self.least_pops else 0
+
+    cdef inline size_t _pop(self, Agenda* agenda, size_t size) except? 0 nogil:
+        """A cell queues its right neighbour, and in the first column the one below, so none comes twice."""
+        cdef Cell cell = agenda.cells[0], following
+        cdef Grid* grid = &agenda.grids[cell.grid]
+        self._extend(grid, cell.row, cell.column)
+        if cell.column + 1 < <uint32_t>grid.options.size:
+            following = Cell(self._priority(grid, cell.row, cell.column + 1), cell.grid, cell.row, cell.column + 1)
+        else:
+            size -= 1
+            following = agenda.cells[size]
+        sift_down(agenda.cells.data(), size, 0, following)
+        if cell.column == 0 and cell.row + 1 < <uint32_t>grid.group.size:
+            if size == agenda.cells.size():
+                agenda.cells.push_back(cell)
+            following = Cell(self._priority(grid, cell.row + 1, 0), cell.grid, cell.row + 1, 0)
+            sift_up(agenda.cells.data(), size, following)
+            size += 1
+        return size
+
+    cdef int _extend_neglected(self, Agenda* agenda, size_t size) except -1 nogil:
+        """Pops on, for the coverages that have too few hypotheses."""
+        cdef const Hypothesis* member
+        cdef Grid* grid
+        self.pops.assign(self.coverages.size + size, 0)
+        for member in self.stack.members:
+            self.pops[member.coverage.number] += 1
+        while size:
+            grid = &agenda.grids[agenda.cells[0].grid]
+            grid.coverage = cover(&self.coverages, grid.group.members[0].coverage, grid.start, grid.end, grid.after)
+            if self.pops[grid.coverage.number] < self.least_pops:
+                self.pops[grid.coverage.number] += 1
+                size = self._pop(agenda, size)
             else:
                 size -= 1
-                following = agenda.cells[size]
-            sift_down(agenda.cells.data(), size, 0, following)
-            if cell.column == 0 and cell.row + 1 < <uint32_t>grid.group.size:
-                if size == agenda.cells.size():
-                    agenda.cells.push_back(cell)
-                following = Cell(self._priority(grid, cell.row + 1, 0), cell.grid, cell.row + 1, 0)
-                sift_up(agenda.cells.data(), size, following)
-                size += 1
+                sift_down(agenda.cells.data(), size, 0, agenda.cells[size])
+            self.spend(4)
         return 0

@@ -8,14 +8,29 @@ from smtkit.core._errors import InputError, StrPath, suggest
 SECTIONS = {
     "config": ("f", "the moses.ini"),
     "input-file": ("i", "the text to translate (default: standard input)"),
+    "encoding": ("", "of input files that are not UTF-8 (default: detected)"),
     "threads": ("th", "a number, or 'all' (the default)"),
     "search-algorithm": ("", "0 for stack search (the default), 1 for cube pruning"),
     "stack": ("s", "hypotheses kept in a stack (200; 0 keeps all)"),
     "beam-threshold": ("b", "the least probability ratio to a stack's best (0.00001; 0 is off)"),
     "cube-pruning-pop-limit": ("cbp", "cube pruning's effort for each stack (1000)"),
+    "stack-diversity": ("sd", "hypotheses that stack search keeps for each coverage (0)"),
+    "cube-pruning-diversity": ("cbd", "hypotheses that cube pruning tries for each coverage (0)"),
+    "translation-option-threshold": ("tot", "the least probability ratio to a span's best option (0, off)"),
+    "early-discarding-threshold": (
+        "edt",
+        "stack search skips what it expects this far below its cut (0, off)",
+    ),
+    "monotone-at-punctuation": ("mp", "move nothing across , . ! ? : ; or a quotation mark"),
     "distortion-limit": ("dl", "the longest jump (-1, unlimited; 0 is monotone)"),
     "max-phrase-length": ("", "the longest source phrase (20)"),
     "max-trans-opt-per-coverage": ("", "options for one span, over all tables (5000)"),
+    "max-partial-trans-opt": ("", "another bound on the same"),
+    "minimum-bayes-risk": ("mbr", "print the translation that agrees best with the other good ones"),
+    "mbr-size": ("", "how many of those (200)"),
+    "mbr-scale": ("", "the factor on their scores (1)"),
+    "xml-input": ("xi", "pass-through (the default), ignore, inclusive, exclusive or constraint"),
+    "xml-brackets": ("", 'in place of < and >, such as "{{ }}"'),
     "n-best-list": ("", "FILE SIZE [distinct]; FILE may be -"),
     "n-best-factor": ("", "accepted; distinct lists always reach their size"),
     "labeled-n-best-list": ("", "name the features in n-best lists (true)"),
@@ -24,6 +39,9 @@ SECTIONS = {
     "print-alignment-info": ("", "add word links to each translation"),
     "alignment-output-file": ("", "write each translation's word links here"),
     "report-segmentation": ("t", "follow each phrase with its source span"),
+    "report-segmentation-enriched": ("tt", "the same, with its links and scores"),
+    "sort-word-alignment": ("", "1 lists links by target position"),
+    "output-unknowns": ("", "write each line's unknown words here"),
     "output-hypo-score": ("", "put the model score before each translation"),
     "print-id": ("", "put the sentence number before each translation"),
     "start-translation-id": ("", "the first sentence number (0)"),
@@ -39,15 +57,51 @@ SECTIONS = {
     "weight": ("", "their weights"),
     "mapping": ("", "which phrase tables form each decoding path"),
     "decoding-graph-backoff": ("", "for each path, the longest span that it serves as a fallback"),
+    "server": ("", "answer XML-RPC calls, as 'smtkit serve' does"),
+    "server-port": ("", "its port on 127.0.0.1 (8080)"),
     "verbose": ("v", "accepted; the decoder is always quiet"),
     "input-factors": ("", "only 0"),
     "output-factors": ("", "only 0"),
+    "report-all-factors": ("", "accepted; there is only one"),
+    "factor-delimiter": ("fd", "a word is read up to it (|, if the ini has [input-factors]; or 'none')"),
     "inputtype": ("", "only 0, plain text"),
-    "xml-input": ("xi", "only pass-through"),
 }
-ONLY_VALUE = {"input-factors": "0", "output-factors": "0", "inputtype": "0", "xml-input": "pass-through"}
-_ALIASES = {alias: name for name, (alias, _) in SECTIONS.items() if alias}
-_OLD_SYNTAX = ("ttable-", "lmodel-", "distortion-file", "weight-d", "weight-l", "weight-t", "weight-w")
+OLD_SECTIONS = {
+    "ttable-file": ("", "old syntax: the phrase tables"),
+    "ttable-limit": ("ttl", "old syntax: their limits"),
+    "lmodel-file": ("", "old syntax: the language models"),
+    "lmodel-oov-feature": ("", "old syntax: each has a second weight, for its unknown words"),
+    "distortion-file": ("", "old syntax: the reordering tables"),
+    "weight-t": ("tm", "old syntax: weights of the phrase tables"),
+    "weight-l": ("lm", "old syntax: of the language models"),
+    "weight-d": ("d", "old syntax: of distortion, then of the reordering tables"),
+    "weight-w": ("w", "old syntax: of the word penalty"),
+    "weight-u": ("u", "old syntax: of the unknown word penalty"),
+}
+SECTIONS |= OLD_SECTIONS
+ALIASES = {alias: name for name, (alias, _) in SECTIONS.items() if alias}
+
+# What Moses has and smtkit lacks, each with a way forward.
+FACTORS = "factored models are not supported", "Train a model on words alone, or use Moses."
+CHARTS = "chart decoding is not supported", "Train a phrase-based model, or use Moses."
+LATTICES = "lattices and confusion networks are not supported", "Give their best path as plain text."
+BINARY_TABLES = (
+    "Moses' binary tables are not supported",
+    "Name the text table that it was made from; 'smtkit compile' makes that open at once.",
+)
+_LACKING = {
+    FACTORS: "generation-file weight-generation placeholder-factor",
+    CHARTS: "max-chart-span non-terminals rule-limit source-label-overlap unknown-lhs",
+    LATTICES: "weight-i input-scores",
+    BINARY_TABLES: "minphr-memory minlexr-memory",
+    ("search graphs are not written", "Ask for an -n-best-list."): (
+        "output-search-graph osg output-search-graph-extended osgx output-search-graph-hypergraph "
+        "output-word-graph owg lattice-samples"
+    ),
+    ("decoding by risk over lattices is not supported", "Use -mbr."): (
+        "lminimum-bayes-risk lmbr consensus-decoding con"
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -63,24 +117,39 @@ class Value:
 
 
 def section_name(name: Value) -> str:
-    if name.text in SECTIONS or name.text in _ALIASES:
-        return _ALIASES.get(name.text, name.text)
-    if name.text.startswith(_OLD_SYNTAX):
-        raise name.error(f"'{name.text}' is Moses' old syntax", "Use [feature] and [weight] sections.")
+    if name.text in SECTIONS or name.text in ALIASES:
+        return ALIASES.get(name.text, name.text)
+    for (cause, remedy), names in _LACKING.items():
+        if name.text in names.split():
+            raise name.error(f"{cause} ('{name.text}')", remedy)
     raise name.error(f"unknown or unsupported option '{name.text}'", suggest(name.text, list(SECTIONS)))
 
 
+def refuse_lacking_values(sections: dict[str, list[Value]]) -> None:
+    for name, lacking, refused in (
+        ("input-factors", FACTORS, lambda text: text != "0"),
+        ("output-factors", FACTORS, lambda text: text != "0"),
+        ("inputtype", CHARTS, lambda text: text == "3"),
+        ("inputtype", LATTICES, lambda text: text != "0"),
+        ("search-algorithm", CHARTS, lambda text: text in ("3", "5", "6", "7", "8", "9")),
+    ):
+        for value in sections.get(name, []):
+            if refused(value.text):
+                raise value.error(f"{lacking[0]} ({name} {value.text})", lacking[1])
+
+
 def parse_flags(arguments: list[str]) -> dict[str, list[Value]]:
-    """Moses' rules: values run up to the next flag, and a flag's first use counts."""
-    flags: dict[str, list[Value]] = {}
+    """Moses' rules: values run up to the next flag; a flag's first use counts, and its alias before it."""
+    given: dict[str, list[Value]] = {}
     values: list[Value] | None = None
     for argument in arguments:
         if len(argument) > 1 and argument[0] == "-" and not argument[1].isdigit():
             name, *attached = argument.lstrip("-").split("=", 1)
             values = [Value(text) for text in attached]
-            flags.setdefault(section_name(Value(name)), values)
+            given.setdefault(name, values)
         elif values is None:
             raise InputError(f"'{argument}' follows no flag", "Name the ini file with -f.")
         else:
             values.append(Value(argument))
-    return {name: values or [Value("true")] for name, values in flags.items()}
+    names = sorted(given, key=lambda name: name in ALIASES)
+    return {section_name(Value(name)): given[name] or [Value("true")] for name in names}

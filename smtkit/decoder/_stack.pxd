@@ -12,7 +12,11 @@ cdef class Stack:
     cdef Arena* arena
     cdef int state_size
     cdef size_t limit
+    cdef size_t crowded   # so many members are pruned
     cdef float margin     # ln of the beam threshold
+    cdef size_t diversity    # hypotheses that each coverage keeps; with any, `margin` is off
+    cdef float rest_margin   # the beam threshold for all others
+    cdef vector[uint32_t] by_coverage  # zeros, between calls
     cdef bint keep_rivals
     cdef float best       # the highest total so far
     cdef float floor      # a lower total cannot survive
@@ -29,4 +33,5 @@ cdef class Stack:
     cdef inline uint32_t* _slot(self, const Hypothesis* hypothesis) noexcept nogil
     cdef inline void _recycle(self, Hypothesis* hypothesis) noexcept nogil
     cdef int _prune(self) except -1 nogil
+    cdef int _keep_diverse(self) except -1 nogil
     cdef int _index(self, size_t capacity) except -1 nogil

@@ -25,12 +25,14 @@ cdef inline Group* find_group(const Hypothesis* hypothesis) noexcept nogil:
 
 @cython.final
 cdef class Stack:
-    def __init__(self, int state_size, size_t limit, float margin):
-        self.state_size, self.limit, self.margin = state_size, limit, margin
+    def __init__(self, int state_size, size_t limit, float margin, size_t diversity):
+        self.state_size, self.limit, self.diversity = state_size, limit, diversity
+        self.margin, self.rest_margin = -INFINITY if diversity else margin, margin
 
     cdef int begin_sentence(self, Arena* arena, bint keep_rivals) except -1 nogil:
         self.arena, self.keep_rivals = arena, keep_rivals
         self.unused = NULL
+        self.crowded = 2 * self.limit
         self.best = self.floor = -INFINITY
         self.members.clear()
         return self._index(64)
@@ -88,9 +90,10 @@ cdef class Stack:
         if slot[0] == 0:
             self.members.push_back(newcomer)
             slot[0] = self.members.size()
-            if self.members.size() >= 2 * self.limit:
+            if self.members.size() >= self.crowded:
                 self._prune()
-                self._index(2 * self.limit)
+                self.crowded = 2 * max(self.limit, self.members.size())
+                self._index(self.crowded)
             elif 2 * self.members.size() > self.slots.size():
                 self._index(2 * self.members.size())
             return 0
@@ -117,6 +120,8 @@ cdef class Stack:
             self.items[i] = falling(self.members[i].total) | i
         sort_items(self.items.data(), self.spare.data(), n)
         self.sorted.clear()
+        if self.diversity:
+            return self._keep_diverse()
         for i in range(n):
             member = self.members[<uint32_t>self.items[i]]
             if i < self.limit and not member.total < self.floor:
@@ -126,6 +131,28 @@ cdef class Stack:
         self.members.swap(self.sorted)
         if self.members.size() == self.limit:
             self.floor = self.members.back().total
+        return 0
+
+    cdef int _keep_diverse(self) except -1 nogil:
+        """Keeps the best few of each coverage, and then the best of the others while there is room."""
+        cdef size_t n = self.members.size(), n_kept = 0, i
+        cdef Hypothesis* member
+        for i in range(n):
+            member = self.members[<uint32_t>self.items[i]]
+            if self.by_coverage.size() <= member.coverage.number:
+                self.by_coverage.resize(member.coverage.number + 1)
+            self.by_coverage[member.coverage.number] += 1
+            self.spare[i] = self.by_coverage[member.coverage.number] <= self.diversity
+            n_kept += self.spare[i]
+        for i in range(n):
+            member = self.members[<uint32_t>self.items[i]]
+            self.by_coverage[member.coverage.number] = 0
+            if self.spare[i] or n_kept < self.limit and not member.total < self.best + self.rest_margin:
+                self.sorted.push_back(member)
+                n_kept += not self.spare[i]
+            else:
+                self._recycle(member)
+        self.members.swap(self.sorted)
         return 0
 
     cdef int close(self) except -1 nogil:

@@ -7,10 +7,10 @@ from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
 from smtkit.decoder._assets import COMPILED_TABLE, TEXT_TABLE, Assets
 from smtkit.decoder._ini import FeatureLine, Ini, path_in_ini
-from smtkit.decoder._registry import FEATURE_TYPES, LANGUAGE_MODEL, checked_features
+from smtkit.decoder._ngram_models import KENLM, LANGUAGE_MODELS, ngrams_of, runs_in_place
+from smtkit.decoder._registry import FEATURE_TYPES, checked_features
 from smtkit.lm._arpa import write_arpa
 from smtkit.lm._compiled import save_automaton
-from smtkit.lm._loading import is_mapped, load_ngrams
 from smtkit.model._manifest import (
     COMPILED,
     EXPORTED,
@@ -30,7 +30,7 @@ def _numbered(name: str, number: int) -> str:
 
 
 def _language_models(ini: Ini) -> list[tuple[FeatureLine, Path]]:
-    return [(line, ini.file_of(line)) for line in ini.features if line.type == LANGUAGE_MODEL]
+    return [(line, ini.file_of(line)) for line in ini.features if line.type in LANGUAGE_MODELS]
 
 
 def _our_own(ini: Ini) -> list[FeatureLine]:
@@ -59,11 +59,12 @@ def compile_model(ini: StrPath, output: StrPath, *, threads: int | None = None) 
             line.keys.pop("path", None)
         for number, (line, source) in enumerate(language_models):
             path = folder / _numbered("lm.bin", number)
-            if is_mapped(source):
+            if runs_in_place(line, model):
                 shutil.copyfile(source, path)
             else:
-                save_automaton(load_ngrams(source, assets.resources), path, assets.resources)
-            line.keys["path"] = path.name
+                save_automaton(ngrams_of(line, model, assets.resources), path, assets.resources)
+            line.type = KENLM
+            line.keys.update(name=line.name, path=path.name)
         for number, line in enumerate(_our_own(model)):
             name = _numbered("feature.bin", number)
             shutil.copyfile(model.file_of(line), folder / name)
@@ -100,9 +101,9 @@ def export_model(model: StrPath, output: StrPath, *, threads: int | None = None)
                 for reordering in assets.reordering_lines:
                     reordering.keys["path"] = final(names[1 + assets.reordering_index(reordering)])
                     reordering.keys.pop("property-index", None)
-        for number, (line, source) in enumerate(language_models):
+        for number, (line, _source) in enumerate(language_models):
             name = _numbered("lm.arpa", number)
-            ngrams = load_ngrams(source, resources)
+            ngrams = ngrams_of(line, ini, resources)
             write_arpa(ngrams, folder / name, resources)
             line.keys.update(path=final(name), order=str(len(ngrams.levels)))
         ini.write(folder / INI, "Exported by smtkit")

@@ -1,21 +1,26 @@
 import shlex
+import shutil
 
 import numpy as np
 import pytest
-from support import MOSES, lines_of, needs_reference, read_n_best, smtkit
+from support import MOSES, REFERENCE, lines_of, needs_reference, read_n_best
+
+import smtkit
+from smtkit.cli._main import main
+from smtkit.decoder._ini import Ini
 
 pytestmark = needs_reference
+CASES = dict(line.split("\t") for line in lines_of(MOSES / "cases/commands.tsv")) if MOSES.is_dir() else {}
 
 
-def decode(arguments):
-    result = smtkit("decode", *shlex.split(arguments), cwd=MOSES)
-    assert result.returncode == 0, result.stderr
-    return result.stdout.split("\n")[:-1]
+@pytest.fixture
+def decode(monkeypatch, capfd):
+    def run(arguments):
+        assert main(["decode", *shlex.split(arguments)]) == 0
+        return capfd.readouterr().out.split("\n")[:-1]
 
-
-def recorded(case):
-    arguments = dict(line.split("\t") for line in lines_of(MOSES / "cases/commands.tsv"))[case]
-    return decode(arguments), lines_of(MOSES / f"cases/{case}.out")
+    monkeypatch.chdir(MOSES)
+    return run
 
 
 def flat(entry):
@@ -27,7 +32,7 @@ def best_scores(entries):
 
 
 @pytest.mark.parametrize("search", ["", "-search-algorithm 1"])
-def test_shared_derivations_have_the_same_values(search):
+def test_shared_derivations_have_the_same_values(decode, search):
     flags = "-f moses.ini -i input.de -n-best-list - 20 distinct -include-segmentation-in-n-best"
     ours, theirs = read_n_best(decode(f"{flags} {search}")), read_n_best(lines_of(MOSES / "input.n-best"))
     by_derivation = {(entry[0], entry[1], *entry[4]): entry for entry in ours}
@@ -38,31 +43,42 @@ def test_shared_derivations_have_the_same_values(search):
     assert np.mean([*best_scores(ours).values()]) > np.mean([*best_scores(theirs).values()]) - 0.01
 
 
-@pytest.mark.parametrize("case", ["monotone", "unlimited"])
-def test_recorded_scores(case):
-    for ours, theirs in zip(*recorded(case), strict=True):
-        assert ours.split()[1:] == theirs.split()[1:]
-        assert float(ours.split()[0]) == pytest.approx(float(theirs.split()[0]), abs=1.01e-3)
-
-
-@pytest.mark.parametrize(
-    "case", ["plain", "segmentation", "alignment", "mark-unknown", "drop-unknown", "show-weights"]
-)
-def test_recorded_text(case):
-    ours, theirs = recorded(case)
-    assert ours == theirs
-
-
-@pytest.mark.parametrize("case", ["n-best", "distinct", "overwrite", "trie", "hier", "two-tables"])
-def test_recorded_n_best(case):
-    ours, theirs = map(read_n_best, recorded(case))
+def assert_same_n_best(ours, theirs):
+    """Ties may come in any order, and Moses' distinct lists may stop short."""
+    assert {entry[0] for entry in ours} == {entry[0] for entry in theirs}
     for sentence in {entry[0] for entry in theirs}:
         mine, wanted = ([entry for entry in entries if entry[0] == sentence] for entries in (ours, theirs))
         np.testing.assert_allclose([e[3] for e in mine[: len(wanted)]], [e[3] for e in wanted], atol=1.01e-3)
-        if len(wanted) == 1 or wanted[0][3] - wanted[1][3] > 2e-3:
-            assert (mine[0][1], list(mine[0][2]), mine[0][4]) == (
-                wanted[0][1],
-                list(wanted[0][2]),
-                wanted[0][4],
-            )
-            np.testing.assert_allclose(flat(mine[0]), flat(wanted[0]), atol=1.01e-3)
+        for entry in wanted:
+            tied = [e for e in mine if abs(e[3] - entry[3]) < 2e-3]
+            assert any(
+                (e[1], list(e[2]), e[4]) == (entry[1], list(entry[2]), entry[4])
+                and np.allclose(flat(e), flat(entry), atol=1.01e-3, rtol=0)
+                for e in tied
+            ), entry
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_recorded_output(decode, case):
+    ours, theirs = decode(CASES[case]), lines_of(MOSES / f"cases/{case}.out")
+    if "-n-best-list" in CASES[case]:
+        assert_same_n_best(read_n_best(ours), read_n_best(theirs))
+    elif "-output-hypo-score" in CASES[case]:
+        ours, theirs = ([line.split(" ", 1) for line in lines] for lines in (ours, theirs))
+        assert [text for _, text in ours] == [text for _, text in theirs]
+        assert [float(s) for s, _ in ours] == pytest.approx([float(s) for s, _ in theirs], abs=1.01e-3)
+    else:
+        assert ours == theirs
+
+
+@pytest.mark.parametrize("name", ["csmtiser", "csmtiser.tuned", "spreek2schrijf"])
+def test_other_peoples_ini_files_lack_only_their_files(tmp_path, name):
+    path = shutil.copy(REFERENCE / f"data/samples/moses-ini/{name}.moses.ini", tmp_path)
+    with pytest.raises(smtkit.InputError, match="the file '.*' of .* does not exist"):
+        smtkit.Decoder(path)
+    (tmp_path / "table").write_text("mann ||| man ||| 1 1 1 1\n")
+    flags = ["-feature-overwrite", f"TranslationModel0 path={tmp_path / 'table'}"]
+    flags += [
+        f"{f.name} path={MOSES / 'lm.probing.bin'}" for f in Ini.read(path).features if f.type == "KENLM"
+    ]
+    assert smtkit.Decoder(path, flags).decode("mann")[0].text == "man"

@@ -147,3 +147,66 @@ def test_wide_search_equals_enumeration(tmp_path, seed, kind, limit):
         for translation in found[::17]:
             for name, values in model.features(model.steps_of(translation)).items():
                 assert translation.features[name] == pytest.approx(values, abs=1e-4)
+
+
+def may_follow(covered, span, walls, zones, limit):
+    """The rules for walls and zones, with sets."""
+    gap, words = min(set(range(5)) - covered), set(range(*span))
+    for wall in walls:
+        around = [zone for zone in zones if zone[0] < wall < zone[1]]
+        if not around and span[0] != gap and gap < wall < span[1]:
+            return False
+        if around:
+            zone = set(range(*min(around, key=lambda zone: (zone[1] - zone[0], zone))))
+            skipped = [k for k in zone - covered if k < span[0]]
+            if words <= zone and skipped and min(skipped) < wall < span[1]:
+                return False
+    for zone in (set(range(*zone)) for zone in zones):
+        if not zone & words:
+            if zone & covered and zone - covered:
+                return False
+        elif (span[0] != gap and 0 <= limit <= max(zone) - gap) or (
+            span[0] > min(zone) and span[1] - 1 > max(zone) and zone - covered - words
+        ):
+            return False
+    return True
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_walls_and_zones_leave_the_derivations_that_respect_them(tmp_path, seed):
+    model, rng, limit = TinyModel(tmp_path, seed, KINDS[0]), random.Random(seed), [-1, 3, 4][seed % 3]
+    everything = [(model.total(steps), [step[0] for step in steps]) for steps in model.derivations(limit)]
+    flags = ["-dl", str(limit), "-s", "0", "-b", "0", "-cbp", "1000000", "-search-algorithm", str(seed % 2)]
+    decoder = smtkit.Decoder(model.ini, [*flags, "-xml-input", "ignore"])
+    for _ in range(8):
+        walls = rng.sample(range(1, 5), rng.randint(0, 2))
+        zones = [tuple(sorted(rng.sample(range(6), 2))) for _ in range(rng.randint(0, 2))]
+        line = " ".join("<wall/>" * (k in walls) + word for k, word in enumerate(model.sentence))
+        line += "".join(f'<zone span="{a}-{b - 1}"/>' for a, b in zones)
+        expected = [
+            total
+            for total, spans in everything
+            if all(
+                may_follow({k for done in spans[:n] for k in range(*done)}, span, walls, zones, limit)
+                for n, span in enumerate(spans)
+            )
+        ]
+        found = [t.score for t in decoder.decode(line, 100_000)]
+        np.testing.assert_allclose(found, sorted(expected, reverse=True), atol=1e-4, err_msg=line)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_diversity_and_thresholds_that_cut_nothing_change_nothing(tmp_path, seed):
+    model = TinyModel(tmp_path, seed, KINDS[0])
+
+    def scores(flags):
+        decoder = smtkit.Decoder(model.ini, flags.split())
+        return sorted(t.score for t in decoder.decode(" ".join(model.sentence), 100_000))
+
+    everything = scores("-s 0 -b 0")
+    for narrow, diverse in (("-s 1", "-sd 9999"), ("-s 0 -b 0 -search-algorithm 1 -cbp 1", "-cbd 9999")):
+        assert len(scores(narrow)) < len(everything)
+        assert scores(f"{narrow} {diverse}") == pytest.approx(everything, abs=1e-4)
+    assert scores("-s 0 -b 0 -tot 1e-30") == everything
+    assert scores("-s 3 -edt 1e-30") == scores("-s 3")
+    assert len(scores("-s 3 -edt 1")) <= len(scores("-s 3"))

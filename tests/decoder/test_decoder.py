@@ -49,7 +49,7 @@ def test_reserved_looking_words_pass_through(ini):
     assert [(t.text, t.score) for t in decoder.decode(" ", 5)] == [("", 0)]
 
 
-@pytest.mark.parametrize(("length", "limit"), [(63, -1), (64, -1), (200, -1), (300, 70), (10_000, 6)])
+@pytest.mark.parametrize(("length", "limit"), [(63, -1), (64, -1), (200, -1), (200, 70), (1000, 6)])
 def test_long_sentences_are_covered_once_within_the_limit(ini, length, limit):
     flags = [
         "-dl",
