@@ -12,7 +12,9 @@ from smtkit.core._version import VERSION as __version__
 _HOMES = {
     "Decoder": "decoder._decoder",
     "InputError": "core._errors",
+    "LanguageModel": "lm._scoring",
     "Translator": "model._translator",
+    "WordAligner": "align._word_aligner",
     "align_corpus": "align._aligner",
     "cluster_words": "classes._api",
     "compile_model": "model._convert",
@@ -20,10 +22,12 @@ _HOMES = {
     "estimate_lm": "lm._api",
     "export_model": "model._convert",
     "extract_phrases": "phrases._api",
+    "filter_model": "model._filter",
     "induce_phrases": "mdl._api",
     "prune_phrases": "phrases._pruning",
     "run_experiment": "pipeline._experiment",
     "score": "metrics._scores",
+    "serve_model": "serve._server",
     "train": "pipeline._training",
     "tune_weights": "tune._api",
 }
@@ -31,20 +35,24 @@ __all__ = ["__version__", *_HOMES]
 
 if _TYPE_CHECKING:
     from smtkit.align._aligner import align_corpus as align_corpus
+    from smtkit.align._word_aligner import WordAligner as WordAligner
     from smtkit.classes._api import cluster_words as cluster_words
     from smtkit.core._errors import InputError as InputError
     from smtkit.decoder._decoder import Decoder as Decoder
     from smtkit.lm._api import estimate_lm as estimate_lm
+    from smtkit.lm._scoring import LanguageModel as LanguageModel
     from smtkit.mdl._api import induce_phrases as induce_phrases
     from smtkit.metrics._scores import score as score
     from smtkit.model._convert import compile_model as compile_model
     from smtkit.model._convert import export_model as export_model
+    from smtkit.model._filter import filter_model as filter_model
     from smtkit.model._translator import Translator as Translator
     from smtkit.phrases._api import extract_phrases as extract_phrases
     from smtkit.phrases._pruning import prune_phrases as prune_phrases
     from smtkit.pipeline._decipherment import decipher_text as decipher_text
     from smtkit.pipeline._experiment import run_experiment as run_experiment
     from smtkit.pipeline._training import train as train
+    from smtkit.serve._server import serve_model as serve_model
     from smtkit.tune._api import tune_weights as tune_weights
 
 

@@ -1,9 +1,11 @@
 """smtkit decode, whose flags follow Moses' rules and not those of the other commands."""
 
 from smtkit.core._errors import InputError
+from smtkit.decoder._format import weights_report
 from smtkit.decoder._ini import Ini
-from smtkit.decoder._output import decode_stream, weights_report
+from smtkit.decoder._output import decode_stream, thread_count
 from smtkit.decoder._sections import SECTIONS, parse_flags
+from smtkit.text._encodings import name_encoding
 
 
 def _help() -> str:
@@ -11,7 +13,17 @@ def _help() -> str:
     return (
         "usage: smtkit decode -f moses.ini [flags]\n\n"
         "Translate tokenised text as Moses does. Each flag is also a section of the ini file.\n\n"
-    ) + "\n".join(f"  {flags:<32} {text}" for flags, text in rows)
+    ) + "\n".join(f"  {flags:<36} {text}" for flags, text in rows)
+
+
+def _serve(ini: Ini) -> None:
+    from smtkit.core._resources import Resources
+    from smtkit.model._translator import Translator
+    from smtkit.serve._server import PORT, Server, check_installed
+
+    check_installed()
+    port = ini.integer("server-port", PORT, 0, 65535)
+    Server(Translator._open(ini, Resources(thread_count(ini))), port=port).run()
 
 
 def run(arguments: list[str]) -> None:
@@ -21,8 +33,12 @@ def run(arguments: list[str]) -> None:
     flags = parse_flags(arguments)
     if len(flags.get("config", [])) != 1:
         raise InputError("the decoder needs one moses.ini", "Name it with -f.")
+    name_encoding(flags["encoding"][0].text if "encoding" in flags else None)
     ini = Ini.read(flags.pop("config")[0].text, flags)
+    name_encoding(ini.value("encoding", "").text or None)
     if ini.switch("show-weights"):
         print(weights_report(ini), end="")
+    elif ini.switch("server"):
+        _serve(ini)
     else:
         decode_stream(ini)

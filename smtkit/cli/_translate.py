@@ -1,19 +1,39 @@
 """smtkit translate"""
 
+import argparse
 import sys
 
 from smtkit.cli._options import Parser
-from smtkit.decoder._output import BATCH_SIZE
 from smtkit.model._translator import Translator
-from smtkit.text._reader import read_batches
+from smtkit.text._reader import check_readable
+
+
+def add_model_options(parser: Parser) -> None:
+    parser.add_argument(
+        "--model", required=True, metavar="DIR", help="a folder from 'smtkit train', or a moses.ini"
+    )
+    parser.add_argument(
+        "--glossary", metavar="FILE", help="TSV or CSV: terms and the translations they must get"
+    )
+    parser.add_argument(
+        "--protect",
+        action=argparse.BooleanOptionalAction,
+        help="keep numbers, addresses, placeholders and tags intact (default: on, but off for a moses.ini)",
+    )
+
+
+def _write(texts: list[str]) -> None:
+    sys.stdout.buffer.write("".join(text + "\n" for text in texts).encode())
+    sys.stdout.buffer.flush()
 
 
 def run(arguments: list[str]) -> None:
     parser = Parser("translate", "Translate text, a line out for each line in.")
-    parser.add_argument("--model", required=True, metavar="DIR", help="a folder from 'smtkit train'")
+    add_model_options(parser)
     parser.add_argument("--input", default="-", metavar="F", help="default: standard input")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="translate on the workers of this Dask scheduler"
+    )
     options = parser.options(arguments)
-    batches = (lines for _, lines in read_batches(options.pop("input"), BATCH_SIZE))
-    for texts in Translator.load(**options)._translate_stream(batches):
-        sys.stdout.buffer.write("".join(text + "\n" for text in texts).encode())
-        sys.stdout.buffer.flush()
+    check_readable(source := options.pop("input"))
+    Translator.load(**options)._translate_file(source, _write)

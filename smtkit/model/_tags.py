@@ -1,0 +1,148 @@
+"""Inline tags: pairing them, and putting them back around the words that theirs became."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from smtkit.core._errors import InputError
+from smtkit.decoder._markup import MAX_DEPTH, MAX_TAGS
+
+_ATTRIBUTES = r"""\s(?=[^<>]*=)(?:"[^"<]*"|'[^'<]*'|[^<>"'])*"""  # without =, "a <b and c> d" is text
+TAG = rf"</?[A-Za-z0-9][\w:.-]*(?:{_ATTRIBUTES}|\s*/?)>|<!--[^<>]*-->|&nbsp;"
+_NAME = re.compile(r"[\w:.-]+")
+_BREAKS = frozenset({"br", "hr", "p", "li", "td", "th", "tr", "div", "wbr", "nbsp", "--"})
+
+
+@dataclass(eq=False)
+class Tag:
+    line: str
+    start: int  # in characters
+    end: int
+    position: int = 0  # of the source word after it
+    closer: "Tag | None" = None
+    closes: bool = False
+    inner: list["Tag"] = field(default_factory=list)  # without their closers
+
+    @property
+    def text(self) -> str:
+        return self.line[self.start : self.end]
+
+    @property
+    def name(self) -> str:
+        return _NAME.findall(self.text)[0].lower()
+
+    @property
+    def is_single(self) -> bool:
+        return self.closer is None and not self.closes
+
+    @property
+    def is_word(self) -> bool:
+        """Whether it stands alone in the place of a word, as <Enter> or <x id="1"/> may."""
+        before, after = self.line[max(self.start - 1, 0) : self.start], self.line[self.end : self.end + 1]
+        apart = bool(before and after) and not (
+            before.isalnum() or after.isalnum() or before == ">" or after == "<"
+        )
+        return self.is_single and apart and self.text[1] != "/" and self.name not in _BREAKS
+
+
+def pair_tags(tags: list[Tag]) -> None:
+    """Those that do not nest stay single."""
+    if len(tags) > MAX_TAGS:
+        raise InputError(f"the line has more than {MAX_TAGS:,} tags", "Split it into sentences.")
+    opened: list[Tag] = []
+    names: list[str] = []
+    for tag in tags:
+        if tag.text.startswith("</"):
+            if tag.name in names:
+                at = len(names) - 1 - names[::-1].index(tag.name)
+                opened[at].closer, tag.closes = tag, True
+                del opened[at:], names[at:]
+        elif tag.text.startswith("<") and not tag.text.endswith(("/>", "-->")):
+            opened.append(tag)
+            names.append(tag.name)
+
+
+def nest_tags(tags: list[Tag]) -> list[Tag]:
+    """Returns the outermost."""
+    levels: list[list[Tag]] = [[]]
+    for tag in tags:
+        if tag.closes:
+            levels.pop()
+            continue
+        levels[-1].append(tag)
+        if tag.closer:
+            levels.append(tag.inner)
+        if len(levels) > MAX_DEPTH + 1:
+            raise InputError(f"tags nest deeper than {MAX_DEPTH}", "Simplify the markup.")
+    return levels[0]
+
+
+class Projection:
+    """Where spans of the source lie in the target."""
+
+    def __init__(
+        self, n_source: int, phrases: list[tuple[range, range]], links: list[tuple[int, int]]
+    ) -> None:
+        self._linked: list[list[int]] = [[] for _ in range(n_source)]
+        self._phrase_ends: list[list[int]] = [[] for _ in range(n_source)]  # by first source word
+        self._phrase_start = list(range(n_source + 1))
+        for i, j in links:
+            self._linked[i].append(j)
+        for source, target in phrases:
+            ends = [target[0], target[-1]] if target else []
+            self._phrase_ends[source.start] = ends
+            unlinked = not any(self._linked[source.start : source.stop])  # a table may have no links
+            for i in source:
+                self._phrase_start[i] = source.start
+                self._linked[i] += ends * unlinked
+
+    def _span(self, start: int, end: int) -> tuple[int, int] | None:
+        """A phrase that lies wholly inside brings all its words, and any other the linked ones."""
+        found = [*self._linked[start:end], *self._phrase_ends[start : self._phrase_start[end]]]
+        places = [j for own in found for j in own]
+        return (min(places), max(places) + 1) if places else None
+
+    def _wanted(self, tag: Tag, source: tuple[int, int], target: tuple[int, int]) -> tuple[int, int]:
+        start, end = tag.position, (tag.closer or tag).position
+        if start == source[0] and end in source:
+            return target if start < end else (target[0], target[0])
+        after = self._span(start, end) or self._span(start, min(start + 100, source[1])) or (target[1], 0)
+        return after if start < end and self._span(start, end) else (after[0], after[0])
+
+    def place(
+        self, tags: list[Tag], source: tuple[int, int], target: tuple[int, int]
+    ) -> Iterator[tuple[int, Tag]]:
+        """Each tag with the target word before which it goes, in order. Pairs keep their nesting."""
+        at = target[0]
+        for (start, end), tag in sorted(
+            ((self._wanted(t, source, target), t) for t in tags), key=lambda x: x[0]
+        ):
+            start = min(max(start, at), target[1])
+            at = min(max(end, start), target[1])
+            yield start, tag
+            if tag.closer:
+                yield from self.place(tag.inner, (tag.position, tag.closer.position), (start, at))
+                yield at, tag.closer
+
+
+def spaced(tags: list[Tag], left: str, gap: str, right: str) -> str:
+    """What stands between two words. Tags that stood together keep their spaces, where those still fit."""
+    line, start, end = tags[0].line, tags[0].start, tags[-1].end
+    before, after = line[max(start - 1, 0) : start] or " ", line[end : end + 1] or " "
+    together = all(
+        a.end <= b.start and not line[a.end : b.start].strip() for a, b in zip(tags, tags[1:], strict=False)
+    )
+    text = " " * before.isspace() + line[start:end] + " " * after.isspace()
+    has_space = text.count(" ") > sum(tag.text.count(" ") for tag in tags)
+    in_word = (before + after).isalnum() and (
+        (tags[0].closes and not tags[-1].closes)
+        or (before + after).lower() == (left[-1:] + right[:1]).lower()
+    )
+    single = any(tag.is_single for tag in tags)
+    if not (together and (has_space == bool(gap) or single or in_word or not (left and right))):
+        n_closers = next((k for k, tag in enumerate(tags) if not tag.closes), len(tags))
+        text = "".join(
+            [*(tag.text for tag in tags[:n_closers]), gap, *(tag.text for tag in tags[n_closers:])]
+        )
+    text = text if left else text.lstrip(" ")
+    return text if right else text.rstrip(" ")

@@ -1,0 +1,1 @@
+"""HTTP and XML-RPC in front of a translator."""

@@ -1,0 +1,69 @@
+"""The request and reply of the JSON route, which the OpenAPI description shows."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from smtkit.decoder._translation import Translation
+from smtkit.model._translator import Translator
+from smtkit.serve._workers import MAX_N_BEST, check_n_best
+
+
+class Query(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+    text: str = Field(description="One sentence a line.")
+    n_best: int = Field(
+        0, ge=0, le=MAX_N_BEST, description="How many alternatives to describe for each line."
+    )
+
+
+class Phrase(BaseModel):
+    source: tuple[int, int] = Field(description="Its first word, and one past its last.")
+    target: tuple[int, int]
+    unknown: bool = Field(description="The model lacks the word, which is copied.")
+
+
+class Alternative(BaseModel):
+    text: str
+    score: float
+    features: dict[str, list[float]] = Field(description="Unweighted values, by feature name.")
+    source_words: list[str]
+    target_words: list[str]
+    phrases: list[Phrase] = Field(description="In target order.")
+    links: list[tuple[int, int]] = Field(description="Source and target positions, from 0.")
+
+
+class Reply(BaseModel):
+    text: str = Field(description="A line for each line.")
+    alternatives: list[list[Alternative]] | None = Field(
+        default=None, description="For each line, best first."
+    )
+
+
+class Health(BaseModel):
+    status: str
+    version: str
+    pending: int = Field(description="Requests that are running or waiting.")
+
+
+class Problem(BaseModel):
+    detail: str
+
+
+def _alternative(found: Translation) -> Alternative:
+    phrases = [
+        Phrase(
+            source=(s.source.start, s.source.stop), target=(s.target.start, s.target.stop), unknown=s.unknown
+        )
+        for s in found.segments
+    ]
+    return Alternative(phrases=phrases, **vars(found))
+
+
+def answer(translator: Translator, query: Query) -> str:
+    check_n_best(query.n_best, query.text)
+    lines = query.text.replace("\r\n", "\n").split("\n")
+    if not query.n_best:
+        return Reply(text="\n".join(translator._translate_batch((1, lines)))).model_dump_json(
+            exclude_none=True
+        )
+    lists = [list(map(_alternative, translator.alternatives(line, query.n_best))) for line in lines]
+    return Reply(text="\n".join(found[0].text for found in lists), alternatives=lists).model_dump_json()

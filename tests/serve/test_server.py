@@ -1,0 +1,210 @@
+import http.client
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+import xmlrpc.client
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+
+import pytest
+from support import lines_of
+
+import smtkit
+from smtkit.cli._main import main
+from smtkit.serve._server import Server
+
+pytest.importorskip("fastapi")
+LINE, TRANSLATION = "Lo kato lo libro vidas.", "The cat sees the book."
+
+
+@contextmanager
+def serving(translator, **options):
+    server = Server(translator, port=0, **options)
+    thread = threading.Thread(target=server.run)
+    thread.start()
+    try:
+        yield server
+    finally:
+        server.stop()
+        thread.join()
+
+
+@pytest.fixture(scope="module")
+def url(model):
+    with serving(smtkit.Translator.load(model, glossary={"zebro": "zebra"}), max_request=20_000) as server:
+        yield server.url
+
+
+def request(url, path, body=None, **headers):
+    with closing(http.client.HTTPConnection(url.removeprefix("http://"), timeout=60)) as connection:
+        body = json.dumps(body) if isinstance(body, dict) else body
+        connection.request(
+            "POST" if body else "GET", path, body, {"Content-Type": "application/json", **headers}
+        )
+        response = connection.getresponse()
+        data = response.read()
+        return response.status, json.loads(data) if data.startswith(b"{") else data
+
+
+def call(url, **keys):
+    with xmlrpc.client.ServerProxy(url) as proxy:
+        return proxy.translate({key.replace("_", "-"): value for key, value in keys.items()})
+
+
+def test_moses_reply_shapes(url):
+    assert call(url, text=LINE) == {"text": TRANSLATION + " "}
+    assert call(url, text="") == {"text": ""}
+    reply = call(url, text="zebro kato", align="true", word_align="1", nbest=2, add_score_breakdown=True)
+    spans = [dict.fromkeys(["src-start", "src-end", "tgt-start", "tgt-end"], k) for k in (-1, 0, 1)]
+    best = {"align": spans, "word-align": [{"source-word": k, "target-word": k} for k in (0, 1)]}
+    assert reply == {"text": "zebra |0-0| cat |1-1| ", **best, "nbest": reply["nbest"]}
+    first, second = reply["nbest"]
+    assert first.keys() == {"hyp", "align", "word-align", "totalScore", "fvals", "scores"}
+    assert first["totalScore"] >= second["totalScore"] and first["hyp"] == reply["text"]
+    assert first["scores"]["WordPenalty0"] == [[-2.0], {}] and " WordPenalty0= -2 " in first["fvals"]
+    assert call(url, text="kato", align="true", no_ReportSegmentation="true")["text"] == "Cat "
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({}, "source text is missing"),
+        ({"text": "a", "sg": True}, "'sg' is not supported"),
+        ({"text": "a", "stack": 5}, "'stack' cannot be set"),
+        ({"text": "a", "nbset": 5}, "Did you mean 'nbest'"),
+        ({"text": "a", "nbest": "5"}, "not an integer"),
+        ({"text": "a", "nbest": 1001}, "from 0 to 1000"),
+        ({"text": "a " * 501, "nbest": 1000}, "more than 500,000 words"),
+    ],
+)
+def test_faults(url, keys, message):
+    with pytest.raises(xmlrpc.client.Fault) as caught:
+        call(url, **keys)
+    assert message in caught.value.faultString
+
+
+def test_what_is_not_a_call_gets_a_fault(url):
+    good = xmlrpc.client.dumps(({"text": "kato"},), "translate")
+    entity = good.replace("<methodCall>", '<!DOCTYPE a [<!ENTITY e "kato">]><methodCall>').replace(
+        ">kato<", ">&e;<"
+    )
+    for body in ("kato", good[:-30], entity, "<array>" * 2000, good.replace("translate", "other")):
+        status, reply = request(url, "/RPC2", body)
+        assert status == 200 and b"faultString" in reply
+
+
+def test_json(url):
+    text = f"{LINE}\n\nzebro"
+    assert request(url, "/translate", {"text": text}) == (200, {"text": f"{TRANSLATION}\n\nZebra"})
+    reply = request(url, "/translate", {"text": text, "n_best": 3})[1]
+    assert reply["text"] == f"{TRANSLATION}\n\nZebra" and list(map(len, reply["alternatives"])) == [3, 1, 1]
+    assert reply["alternatives"][2][0]["phrases"] == [{"source": [0, 1], "target": [0, 1], "unknown": False}]
+    assert request(url, "/health")[1] == {"status": "ok", "version": smtkit.__version__, "pending": 0}
+    assert request(url, "/openapi.json")[1]["paths"].keys() == {"/translate", "/health"}
+    for body in (
+        "{",
+        "[" * 9000,
+        b"\xff",
+        {"text": 1},
+        {"text": "a", "n_best": -1},
+        {"text": "a", "\ud800": 1},
+    ):
+        status, reply = request(url, "/translate", body)
+        assert status in (400, 422) and isinstance(reply["detail"], str)
+    assert request(url, "/translate", {"text": "kato \ud800"})[0] in (200, 422)
+
+
+@pytest.mark.parametrize("path", ["/translate", "/RPC2"])
+def test_large_requests_are_refused(url, path):
+    assert request(url, path, "x", **{"Content-Length": str(10**12)})[0] == 413
+    assert request(url, path, iter([b" " * 7000] * 3))[0] == 413
+
+
+def test_many_clients_get_their_own_answers(url, corpus, model):
+    lines = lines_of(corpus / "test.xx")
+    with ThreadPoolExecutor(32) as pool:
+        replies = list(pool.map(lambda line: call(url, text=line)["text"].strip(), lines))
+    assert replies == smtkit.Translator.load(model).translate(lines)
+
+
+def test_a_full_queue_refuses_and_stopping_finishes_the_work(model):
+    translator, started, release = (
+        smtkit.Translator.load(model, threads=1),
+        threading.Event(),
+        threading.Event(),
+    )
+    translate = translator._translate_batch
+    translator._translate_batch = lambda batch: (started.set(), release.wait(60), translate(batch))[2]
+    with serving(translator, max_queue=0) as server, ThreadPoolExecutor(1) as pool:
+        held = pool.submit(request, server.url, "/translate", {"text": LINE})
+        assert started.wait(60)
+        assert request(server.url, "/translate", {"text": LINE})[0] == 503
+        assert request(server.url, "/health")[1]["pending"] == 1
+        server.stop()
+        threading.Timer(0.3, release.set).start()
+        assert held.result() == (200, {"text": TRANSLATION})
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_moses_flags_start_it_and_a_signal_ends_it(model):
+    command = [
+        sys.executable,
+        "-m",
+        "smtkit",
+        "decode",
+        "-f",
+        model / "moses.ini",
+        "--server",
+        "--server-port",
+        "0",
+    ]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            url = process.stderr.readline().split()[2].rstrip(";")
+            assert call(url, text="lo kato") == {"text": "the cat "}
+        finally:
+            process.send_signal(signal.SIGTERM)
+        assert (process.stderr.read(), process.wait(60)) == ("", 0)
+
+
+def test_what_prevents_serving_is_said(url, model, monkeypatch, capfd):
+    assert main(["serve", "--model", str(model), "--port", url.rpartition(":")[2]]) == 2
+    assert "Choose another port" in capfd.readouterr().err
+    monkeypatch.setitem(sys.modules, "uvicorn", None)
+    assert main(["serve", "--model", str(model)]) == 2
+    assert "needs uvicorn. Install with: pip install 'smtkit[serve]'" in capfd.readouterr().err
+
+
+def test_the_page_in_a_browser(url):
+    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
+        pytest.skip("Chromium is not installed")
+    with (
+        playwright.sync_playwright() as driver,
+        closing(driver.chromium.launch(executable_path=chromium)) as browser,
+    ):
+        page, requested, errors = browser.new_page(), [], []
+        page.on("request", lambda sent: requested.append(sent.url))
+        page.on("pageerror", errors.append)
+        page.on("console", errors.append)
+        page.goto(url)
+        page.locator("#source").press_sequentially(LINE)
+        playwright.expect(page.locator("#alternatives button").first).to_contain_text(
+            TRANSLATION, timeout=30_000
+        )
+        assert page.inner_text("#target") == TRANSLATION and page.locator("#links line").count() >= 6
+        phrases = page.inner_text("#phrases")
+        page.locator("#alternatives button").nth(1).click()
+        assert "kato" in phrases != page.inner_text("#phrases")
+        markup = '<i id="made">kato</i> <img id="made" src="x"/> libro'
+        page.fill("#source", markup)
+        playwright.expect(page.locator("#alternatives")).to_contain_text(
+            '<i id="made">Cat</i>', timeout=30_000
+        )
+        assert "<img" in page.inner_text("#target") and "<img" in page.inner_text("#phrases")
+        assert page.locator("#made").count() == 0 and errors == []
+        assert set(requested) == {url + "/", url + "/translate"}
