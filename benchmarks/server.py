@@ -21,8 +21,8 @@ def _message(text, route):
         path, kind, body = "/RPC2", "text/xml", xmlrpc.client.dumps(({"text": text},), "translate").encode()
     else:
         path, kind, body = "/translate", "application/json", json.dumps({"text": text}).encode()
-    head = f"POST {path} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: {kind}\r\nContent-Length: {len(body)}\r\n\r\n"
-    return head.encode() + body
+    head = f"POST {path} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: {kind}\r\n"
+    return f"{head}Content-Length: {len(body)}\r\n\r\n".encode() + body
 
 
 def _text(body, route):
@@ -91,12 +91,10 @@ def main():
             server.terminate()
     good = [k for k, body, _ in results if body and _text(body, options.route) == answers[k]]
     speed, waits = sum(len(texts[k].split()) for k in good) / spent, sorted(wait for *_, wait in results)
-    print(
-        f"{len(results):,} requests from {options.clients} clients; {len(results) - len(good)} lost or wrong"
-    )
+    print(f"{len(results):,} requests from {options.clients} clients; {len(results) - len(good)} failed")
     print(f"server {speed:,.0f} words/s; batch {batch_speed:,.0f} words/s; ratio {speed / batch_speed:.2f}")
     print(
-        f"wait: median {1e3 * waits[len(waits) // 2]:.0f} ms, 99% {1e3 * waits[len(waits) * 99 // 100]:.0f} ms"
+        f"wait: half {1e3 * waits[len(waits) // 2]:.0f} ms, 99% {1e3 * waits[len(waits) * 99 // 100]:.0f} ms"
     )
 
 

@@ -248,7 +248,8 @@ class Protector:
         for word in map(self.unescape, words):
             gaps.append(" " * text.startswith(" ", at))
             at += len(gaps[-1])
-            texts.append(word if text.startswith(word, at) else word[:1].title() + word[1:])
+            length = len(word if text.startswith(word, at) else word[:1].title() + word[1:])
+            texts.append(text[at : at + length])
             at += len(texts[-1])
         return [*gaps, ""], texts
 
