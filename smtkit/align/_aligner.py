@@ -76,6 +76,7 @@ def align_corpus(
     load: StrPath | None = None,
     threads: int | None = None,
     memory: int | str | None = None,
+    scheduler: str | None = None,
 ) -> None:
     """Writes a line of `source-target` links for each pair of tokenised sentences.
 
@@ -88,7 +89,7 @@ def align_corpus(
         raise InputError("a loaded aligner does not change, so there is nothing to save", "Drop --save.")
     if save is not None:
         check_writable(Path(save, _FILE))
-    resources = Resources(threads, memory, scratch=check_writable(output))
+    resources = Resources(threads, memory, check_writable(output), scheduler)
     aligner = None if load is None else Aligner.load(load)
     texts = read_bitext(source, target, resources)
     aligner = aligner or Aligner.train(*texts, resources)

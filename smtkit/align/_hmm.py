@@ -1,6 +1,6 @@
 """Training two alignment models to agree, and reading each word's best partner from them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import reduce
 
@@ -107,15 +107,24 @@ def _jump_weights(statistics: ndarray) -> ndarray:
     return np.maximum(weights / shared.sum(2, keepdims=True), 1e-5).astype(np.float32)
 
 
-def _em_round(model: Hmm, source: Corpus, target: Corpus, resources: Resources) -> Hmm:
+def _expectation(model: Hmm, source: Corpus, target: Corpus) -> Callable[..., ndarray]:
     sides = _sides(model, source, target)
+
+    def expect(shard: Shard, links: ndarray, source_null: ndarray, target_null: ndarray) -> ndarray:
+        return Pass(*sides, model.rows, model.slots).expect(
+            *shard, _LEAST_COUNT, links, source_null, target_null
+        )
+
+    return expect
+
+
+def _em_round(model: Hmm, source: Corpus, target: Corpus, resources: Resources) -> Hmm:
     links = resources.zeros(len(model.slots), np.uint64)
     null = [np.zeros(len(totals), np.uint64) for totals in model.totals]
-
-    def expect(shard: Shard) -> ndarray:
-        return Pass(*sides, model.rows, model.slots).expect(*shard, _LEAST_COUNT, links, *null)
-
-    statistics = reduce(np.add, resources.map(expect, _pair_shards(source, target)))
+    parts = resources.distribute(
+        _expectation, (model, source, target), _pair_shards(source, target), sums=[links, *null]
+    )
+    statistics = reduce(np.add, parts)
     pieces = resources.map(
         lambda s: _table.reestimated_rows(model.rows[s[0] : s[1] + 1], model.slots, links, len(null[1])),
         weighted_shards(model.rows, _CELLS_PER_SHARD // 2),
@@ -137,6 +146,20 @@ def train_hmm(source: Corpus, target: Corpus, resources: Resources) -> Hmm:
     return model
 
 
+def _decoding(
+    model: Hmm, source: Corpus, target: Corpus, threshold: float
+) -> Callable[[Shard], list[ndarray]]:
+    def decode(shard: Shard) -> list[ndarray]:
+        parts = source.part(*shard), target.part(*shard)
+        found = [np.full(len(part.tokens), ABSENT, np.uint32) for part in parts]
+        Pass(*_sides(model, *parts), model.rows, model.slots).decode(0, len(parts[0]), threshold, *found)
+        for partners, other in zip(found, (target, source), strict=True):
+            partners[partners != ABSENT] += np.uint32(other.offsets[shard[0]])
+        return found
+
+    return decode
+
+
 def best_partners(
     model: Hmm, source: Corpus, target: Corpus, threshold: float, resources: Resources
 ) -> tuple[ndarray, ndarray]:
@@ -145,12 +168,10 @@ def best_partners(
     A partner needs a posterior above the threshold, as the mean of the two directions.
     """
     source, target = _in_pieces(source, target)
-    sides = _sides(model, source, target)
     reverse, forward = (resources.zeros(len(side.tokens), np.uint32) for side in (source, target))
-    reverse[:] = forward[:] = ABSENT
-
-    def decode(shard: Shard) -> None:
-        Pass(*sides, model.rows, model.slots).decode(*shard, threshold, reverse, forward)
-
-    resources.run(decode, _pair_shards(source, target), "Aligning")
+    pairs = _pair_shards(source, target)
+    parts = resources.distribute(_decoding, (model, source, target, threshold), pairs, "Aligning")
+    for (start, end), found in zip(pairs, parts, strict=True):
+        reverse[source.offsets[start] : source.offsets[end]] = found[0]
+        forward[target.offsets[start] : target.offsets[end]] = found[1]
     return reverse, forward

@@ -10,7 +10,7 @@ from smtkit.core import _progress
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-    from smtkit.pipeline._training import TrainingSummary
+    from smtkit.pipeline._summary import TrainingSummary
 
 
 class _Bars(_progress.Progress):
@@ -44,21 +44,9 @@ def progress_bars() -> Iterator[None]:
 
 
 def summary_text(summary: "TrainingSummary") -> str:
-    rows = [
-        (
-            "Sentence pairs",
-            f"{summary.pairs:,} ({summary.source_words:,} and {summary.target_words:,} words)",
-        ),
-        *(("Dropped", f"{count:,} with {reason}") for reason, count in summary.dropped.items()),
-        ("Phrase pairs", f"{summary.phrase_pairs:,}"),
-        ("N-grams", f"{summary.ngrams:,}"),
-        ("Model size", f"{summary.size / 1e6:,.1f} MB"),
-    ]
-    if summary.dev_bleu is None:
-        rows.append(("Dev BLEU", "none: the model is not tuned"))
-    else:
-        rows.append(("Unknown words", f"{summary.dev_unknown:.1f}% of the dev set"))
-        rows.append(("Dev BLEU", f"{summary.dev_bleu:.2f} on {summary.dev_pairs:,} pairs"))
+    from smtkit.pipeline._summary import summary_rows
+
+    rows = summary_rows(summary)
     steps = ", ".join(f"{step} {seconds:.1f}" for step, seconds in summary.seconds.items())
     rows.append(("Time", f"{sum(summary.seconds.values()):.1f} s ({steps})"))
     return "\n".join(f"{label:<15} {text}" for label, text in rows)

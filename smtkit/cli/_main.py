@@ -5,6 +5,7 @@ import os
 import sys
 from importlib import import_module
 
+from smtkit.cli import _interrupts
 from smtkit.core._errors import InputError, suggest
 from smtkit.core._version import VERSION
 
@@ -27,7 +28,7 @@ COMMANDS = {
     "filter": "a Moses model cut down to one input",
     "serve": "translation as a service, with XML-RPC, JSON and a page",
 }
-_BAD_INPUT, _FAILURE, _INTERRUPTED, _BROKEN_PIPE = 2, 1, 130, 141
+_BAD_INPUT, _FAILURE, _BROKEN_PIPE = 2, 1, 141
 
 
 class _StandardError(logging.Handler):
@@ -57,6 +58,11 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    """Without arguments it takes the process' own, and then also its signals."""
+    if arguments is None:
+        arguments = sys.argv[1:]
+        if arguments[:1] != ["serve"]:  # which finishes the requests that it has
+            _interrupts.end_soon_after_interrupt()
     os.environ.setdefault(
         "OPENBLAS_NUM_THREADS", "1"
     )  # nothing here uses BLAS, and its threads slow start-up
@@ -64,14 +70,14 @@ def main(arguments: list[str] | None = None) -> int:
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        return _dispatch(sys.argv[1:] if arguments is None else arguments)
+        return _dispatch(arguments)
     except InputError as error:
         message, status = str(error), _BAD_INPUT
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
         return _BROKEN_PIPE
     except KeyboardInterrupt:
-        message, status = "interrupted.", _INTERRUPTED
+        return _interrupts.announce()
     except MemoryError:
         message, status = (
             "out of memory. Try fewer --threads or, where the command has it, a lower --memory.",
@@ -90,4 +96,5 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def decode_main() -> int:
-    return main(["decode", *sys.argv[1:]])
+    sys.argv.insert(1, "decode")
+    return main()

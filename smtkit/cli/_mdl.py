@@ -58,6 +58,7 @@ def run(arguments: list[str]) -> None:
     )
     add("--reordering-output", metavar="TABLE", help="also write a reordering table")
     add("--reordering", metavar="MODEL", help=f"its model (default: {default.reordering})")
+    add("--report", metavar="HTML", help="also write a page with the curves")
     options = parser.options(arguments)
     with progress_bars():
         summary = induce_phrases(**options)

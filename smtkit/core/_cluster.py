@@ -59,7 +59,7 @@ def _write(value: Any, path: StrPath) -> None:
 
 def _read(path: StrPath, mapped: bool = False) -> Any:
     with Path(path).open("rb") as file:
-        whole = (
+        whole: Any = (
             mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY) if mapped else np.fromfile(file, np.uint8)
         )
     data = memoryview(whole)

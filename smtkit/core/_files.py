@@ -1,22 +1,23 @@
-"""Atomic output: a file or folder appears whole, or the old one stays."""
+"""Atomic output: a file appears whole, or the old one stays."""
 
 import os
-import shutil
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from smtkit.core._errors import InputError, StrPath
 
+_partial_files: set[Path] = set()
 
-def _sibling(path: Path, suffix: str) -> Path:
+
+def sibling(path: Path, suffix: str) -> Path:
     return path.with_name(f".{path.name}.{os.urandom(4).hex()}.{suffix}")
 
 
-def _unwritable(path: StrPath, error: OSError) -> InputError:
+def unwritable(path: StrPath, error: OSError) -> InputError:
     return InputError(f"cannot write here ({error.strerror})", "Choose another place.", path)
 
 
@@ -32,13 +33,13 @@ def check_writable(path: StrPath) -> Path | None:
         raise InputError("this is a folder", "Name a file to write.", path)
     if path == "-" or _is_stream(path):
         return None
-    probe = _sibling(Path(path).resolve(), "partial")
+    probe = sibling(Path(path).resolve(), "partial")
     try:
         probe.parent.mkdir(parents=True, exist_ok=True)
         probe.touch()
         probe.unlink()
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise unwritable(path, error) from None
     return probe.parent
 
 
@@ -54,61 +55,21 @@ def atomic_file(path: StrPath) -> Iterator[BinaryIO]:
             yield stream
         return
     final = Path(path).resolve()
-    partial = _sibling(final, "partial")
+    _partial_files.add(partial := sibling(final, "partial"))
     try:
         with partial.open("wb") as file:
             yield file
         partial.replace(final)
     finally:
         partial.unlink(missing_ok=True)
+        _partial_files.discard(partial)
 
 
-@contextmanager
-def atomic_folder(path: StrPath, owned: Callable[[Path], set[str]] = lambda _: set()) -> Iterator[Path]:
-    """Yields an empty folder whose files become those of `path` on success.
-
-    `owned` names the files of an existing folder that an earlier run wrote. A folder that holds
-    files but none of those is refused. Whatever else a user keeps in one of ours is carried over.
-    """
-    final = Path(path).resolve()
-    if final.exists() and not final.is_dir():
-        raise InputError("this is a file", "Name a new or empty folder.", path)
-    old = owned(final) if final.exists() else set()
-    if final.exists() and not old and any(final.iterdir()):
-        raise InputError(
-            "the folder holds files that this command did not write", "Name a new or empty folder.", path
-        )
-    if final in (Path.cwd(), *Path.cwd().parents) or os.path.ismount(final):
-        cause = "a mount point or the working directory cannot be replaced"
-        raise InputError(cause, "Name a folder inside it.", path)
-    partial = _sibling(final, "partial")
-    try:
-        partial.mkdir(parents=True)
-    except OSError as error:
-        raise _unwritable(path, error) from None
-    try:
-        yield partial
-    except BaseException:
-        shutil.rmtree(partial, ignore_errors=True)
-        raise
-    try:
-        _swap(partial, final, old)
-    except OSError as error:
-        cause = f"cannot put the folder in place ({error.strerror})"
-        raise InputError(cause, f"The result is in {partial if partial.exists() else final}.", path) from None
-
-
-def _swap(new: Path, final: Path, owned: set[str]) -> None:
-    if not final.exists():
-        new.rename(final)
-        return
-    old = final.rename(_sibling(final, "old"))
-    new.rename(final)
-    for entry in list(old.iterdir()):
-        if entry.name not in owned:
-            kept = final / entry.name
-            entry.rename(kept.with_name(kept.name + ".old") if kept.exists() else kept)
-    shutil.rmtree(old)
+def discard_partial_files() -> None:
+    """For a process that must end before it has unwound."""
+    for partial in list(_partial_files):
+        with suppress(OSError):
+            partial.unlink()
 
 
 def gzip_member(data: bytes) -> bytes:

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from smtkit.core._errors import InputError, StrPath
+from smtkit.core._files import check_writable
+from smtkit.core._report import Page
 from smtkit.core._resources import Resources
 from smtkit.mdl._induction import Induction
+from smtkit.mdl._report import describe_induction
 from smtkit.mdl._search import Iteration
 from smtkit.mdl._settings import MdlSettings
+from smtkit.phrases._api import check_no_separator
 from smtkit.phrases._outputs import check_outputs, write_outputs
 from smtkit.phrases._table import PhraseTable
 from smtkit.phrases._text_tables import write_tables
@@ -53,22 +57,23 @@ def induce_phrases(
     max_phrase_length: int = MdlSettings.max_phrase_length,
     reordering: str | None = None,
     reordering_output: StrPath | None = None,
+    report: StrPath | None = None,
     threads: int | None = None,
 ) -> InductionSummary:
     """Writes a small Moses phrase table for tokenised text, found by minimum description length.
 
     `method` is "extended", or "paper" for that of González-Rubio and Casacuberta (2014) as it stands.
     A higher `model_weight` gives a smaller table. `reordering` names the model for `reordering_output`.
+    `report` is an HTML page to write, with the curves.
     """
     models = MdlSettings.reordering if reordering is None else reordering
     settings = MdlSettings(method, model_weight, max_sentence_length, max_phrase_length, models)
     _check_reordering(settings, reordering_output, reordering is not None)
     resources = Resources(threads, scratch=check_outputs(output, reordering_output))
+    if report is not None:
+        check_writable(report)
     texts = read_bitext(source, target, resources)
-    for path, text in zip((source, target), texts, strict=True):
-        if (bars := text.vocabulary.find("|||")) is not None:
-            remedy = "Write each | as &#124;, or use 'smtkit train', which does that."
-            raise InputError("'|||' separates a table's fields", remedy, path, text.line_of(bars))
+    check_no_separator((source, target), texts)
     try:
         induction = Induction(*texts, settings, resources)
     except InputError as error:
@@ -76,6 +81,11 @@ def induce_phrases(
     table = induction.table().in_memory()
     _write(table, [path for path in (output, reordering_output) if path is not None], resources)
     n_pairs = len(texts[0]) - sum(induction.skipped.values())
+    if report is not None:
+        page = Page(Path(output).name)
+        page.table([("Sentence pairs", n_pairs), ("Phrase pairs", table.n_pairs), ("Method", method)])
+        describe_induction(page, induction.iterations, induction.lengths())
+        page.write(report)
     return InductionSummary(
         n_pairs, induction.skipped, table.n_pairs, induction.lengths(), induction.iterations
     )

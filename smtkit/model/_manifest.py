@@ -1,13 +1,13 @@
 """The manifest, which says what kind of folder smtkit wrote, in which version, with which files."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from smtkit.core._errors import InputError, StrPath
-from smtkit.core._files import atomic_folder
+from smtkit.core._folders import atomic_folder
 from smtkit.core._guard import damaged_file
 from smtkit.core._store import too_new
 from smtkit.core._version import VERSION
@@ -53,12 +53,19 @@ def read_manifest(folder: StrPath, *kinds: str) -> dict[str, Any]:
 
 
 @contextmanager
-def new_folder(path: StrPath, kind: str) -> Iterator[tuple[Path, dict[str, Any]]]:
-    """Yields a folder to fill and a manifest to add to. It may replace only one of the same kind."""
+def new_folder(
+    path: StrPath, kind: str, inputs: Collection[str] | None = None
+) -> Iterator[tuple[Path, dict[str, Any]]]:
+    """Yields a folder to fill and a manifest to add to. It may replace only one of the same kind.
+
+    With `inputs`, the names of files in it that must stay, it may also join a folder that has no moses.ini.
+    """
 
     def owned(folder: Path) -> set[str]:
         old = _parse(folder)
-        return {MANIFEST, *old["files"]} if old and old["kind"] == kind else set()
+        if inputs is not None and not any((folder / name).exists() for name in (INI, MANIFEST)):
+            return {MANIFEST}
+        return {MANIFEST, *old["files"]} - {*(inputs or ())} if old and old["kind"] == kind else set()
 
     with atomic_folder(path, owned) as folder:
         manifest: dict[str, Any] = {"smtkit": VERSION, "format": _FORMAT, "kind": kind}

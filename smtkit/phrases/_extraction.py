@@ -5,15 +5,16 @@ the first source word; the third scores them and writes the table. No text is ma
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
+from typing import Any
 
 import numpy as np
 from numpy import ndarray
 
 from smtkit.align._alignment import Alignment
 from smtkit.core._buckets import Buckets
-from smtkit.core._resources import Resources, offsets_of, weighted_shards
+from smtkit.core._resources import Resources, Shard, offsets_of, weighted_shards
 from smtkit.phrases._compiled import TableDraft
 from smtkit.phrases._lexicon import Lexicon
 from smtkit.phrases._marginals import count_targets
@@ -46,6 +47,18 @@ def _smoothing(method: str, n: list[int]) -> tuple[list[float], float]:
     return discounts, 0
 
 
+def _listing(n_buckets: int, *arguments: Any) -> Callable[[Shard], tuple[ndarray, ndarray]]:
+    return lambda shard: Extractor(*arguments).extract(*shard, n_buckets)
+
+
+def _counting(*arguments: Any) -> Callable[[ndarray], tuple[ndarray, ndarray, ndarray]]:
+    return lambda records: count_targets(records, *arguments)
+
+
+def _scoring(*arguments: Any) -> Callable[[ndarray], TablePart]:
+    return lambda records: Scorer(*arguments).score(records)
+
+
 class Extraction:
     def __init__(
         self,
@@ -72,20 +85,15 @@ class Extraction:
     def _list_occurrences(self, by_target: Buckets) -> None:
         models = sum({1 << MODELS.index(kind.model) for kind in self._settings.reordering})
         options = self._bucket_of_word, self._settings.max_length, models
-        for run in self._resources.map(
-            lambda shard: Extractor(*self._text, *options).extract(*shard, len(by_target)),
-            self._shards,
-            "Extracting phrases",
-        ):
+        shared = len(by_target), *self._text, *options
+        for run in self._resources.distribute(_listing, shared, self._shards, "Extracting phrases"):
             by_target.add(*run)
 
     def _count_targets(self, by_target: Buckets, by_source: Buckets) -> list[int]:
         options = self._text[0].tokens, len(by_source), self._settings.smoothing != "none"
         histograms = []
-        for records, bounds, histogram in self._resources.map(
-            lambda bucket: count_targets(by_target.take(bucket), *options),
-            range(len(by_target)),
-            "Counting phrases",
+        for records, bounds, histogram in self._resources.distribute(
+            _counting, options, range(len(by_target)), "Counting phrases", fetch=by_target.take
         ):
             by_source.add(records, bounds)
             histograms.append(histogram)
@@ -99,15 +107,14 @@ class Extraction:
 
     def _parts(self) -> Iterator[TablePart]:
         resources, settings = self._resources, self._settings
-        tokens = (
-            self._annotated_tokens()
-        )  # first, since these are read at random and so should stay in memory
+        # First, since these are read at random and so should stay in memory.
+        tokens = self._annotated_tokens()
         with closing(Buckets(self._n_buckets, RECORD, resources)) as by_source:
             with closing(Buckets(self._n_buckets, RECORD, resources)) as by_target:
                 self._list_occurrences(by_target)
                 smoothing = _smoothing(settings.smoothing, self._count_targets(by_target, by_source))
-            yield from resources.map(
-                lambda bucket: Scorer(*tokens, settings.reordering, *smoothing).score(by_source.take(bucket)),
-                range(self._n_buckets),
-                "Scoring phrases",
+            shared = *tokens, settings.reordering, *smoothing
+            buckets = range(self._n_buckets)
+            yield from resources.distribute(
+                _scoring, shared, buckets, "Scoring phrases", fetch=by_source.take
             )

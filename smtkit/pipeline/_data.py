@@ -30,6 +30,13 @@ class Files:
     tokenized: bool = False
     monolingual: tuple[StrPath | None, StrPath | None] = (None, None)
     classes: tuple[StrPath | None, StrPath | None] = (None, None)
+    alignment: tuple[StrPath, ...] = ()  # a file of links, or GIZA's two
+    lm: StrPath | None = None
+    characters: bool = False
+
+    def __post_init__(self) -> None:
+        if self.alignment and not (self.tokenized or self.characters):
+            raise InputError("given links count the words as they stand in the files", "Add --tokenized.")
 
     @property
     def classes_unknown_words(self) -> bool:
@@ -51,8 +58,13 @@ class Data:
     source: Corpus  # the pairs to align
     target: Corpus
     held: np.ndarray  # marks the lines that became the dev set
+    aligned: np.ndarray  # and those that became the pairs
     dev: DevSet | None
     dropped: dict[str, int]
+
+    def lines(self) -> tuple[Corpus, ...]:
+        """Every line of the two training files."""
+        return tuple(text.corpus.part(0, len(self.held)) for text in self.texts)
 
     def text(self, side: int) -> Corpus:
         """All that may be learnt from in one language: also dropped pairs, and monolingual text."""
@@ -89,7 +101,11 @@ def _hold_out(keep: np.ndarray, seed: int) -> np.ndarray:
 
 def load_data(files: Files, max_length: int, hold_out_seed: int | None, resources: Resources) -> Data:
     """Without dev files, a dev set is held out, unless the seed is None."""
-    check_readable(files.source, files.target, *filter(None, files.monolingual + files.classes))
+    check_readable(
+        files.source,
+        files.target,
+        *filter(None, (*files.monolingual, *files.classes, *files.alignment, files.lm)),
+    )
     sides = [
         (files.source, language_of(files.source, files.source_lang), files.tokenized, files.monolingual[0]),
         (files.target, language_of(files.target, files.target_lang), files.tokenized, files.monolingual[1]),
@@ -121,4 +137,4 @@ def load_data(files: Files, max_length: int, hold_out_seed: int | None, resource
         )
     pairs = resources.run(lambda text: text.select(keep & ~held).by_frequency(), parallel)
     n_dropped = {reason: len(at) for reason, at in dropped.items()}
-    return Data(files, (source, target), pairs[0], pairs[1], held, dev, n_dropped)
+    return Data(files, (source, target), pairs[0], pairs[1], held, keep & ~held, dev, n_dropped)

@@ -20,8 +20,19 @@ _OPTIONAL_FILES = (
     "mono-target",
     "source-classes",
     "target-classes",
+    "lm",
 )
-_OPTIONS = ("source-lang", "target-lang", "tokenized", "tuning-runs", "threads", "memory")
+_OPTIONS = (
+    "source-lang",
+    "target-lang",
+    "tokenized",
+    "characters",
+    "alignment",
+    "tuning-runs",
+    "threads",
+    "memory",
+    "scheduler",
+)
 _SHARED_KEYS = (*_REQUIRED, *_OPTIONAL_FILES, *_OPTIONS)
 _DEFAULTS = {setting.name.replace("_", "-"): setting.default for setting in fields(Settings)} | {"preset": ""}
 _SHARED = "experiment"
@@ -55,7 +66,10 @@ class ExperimentFile:
 
     def path(self, key: str) -> Path:
         """Relative to the ini file, so that an experiment runs from anywhere."""
-        return Path(self._path).parent / Path(self.shared[key]).expanduser()
+        return self._resolved(self.shared[key])
+
+    def _resolved(self, name: str) -> Path:
+        return Path(self._path).parent / Path(name).expanduser()
 
     def value(self, section: str, key: str, like: Any) -> Any:
         """The key's value, of the same type as `like`."""
@@ -76,8 +90,11 @@ class ExperimentFile:
     def files(self) -> Files:
         more = [self.path(key) if key in self.shared else None for key in _OPTIONAL_FILES]
         languages = self.shared.get("source-lang"), self.shared.get("target-lang")
-        tokenized = "tokenized" in self.shared and self.value(_SHARED, "tokenized", False)
-        extras = (more[2], more[3]), (more[4], more[5])
+        tokenized, characters = [
+            key in self.shared and self.value(_SHARED, key, False) for key in ("tokenized", "characters")
+        ]
+        alignment = tuple(map(self._resolved, filter(None, self.shared.get("alignment", "").splitlines())))
+        extras: Any = (more[2], more[3]), (more[4], more[5]), alignment, more[6], characters
         return Files(
             self.path("source"), self.path("target"), more[0], more[1], *languages, tokenized, *extras
         )

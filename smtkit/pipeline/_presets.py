@@ -6,13 +6,20 @@ from numbers import Integral, Real
 from typing import Any
 
 from smtkit.core._errors import InputError, check_choice, suggest
-from smtkit.pipeline._data import Data
+from smtkit.pipeline._data import Data, Files
 from smtkit.pipeline._settings import Settings
 
 PRESETS = ("baseline", "best")
 # With less, or with nothing to tune on, further features could not be weighed.
 _LEAST_PAIRS, _LEAST_DEV_PAIRS = 1000, 50
 _WORDS_PER_CLASS = 10
+_CHARACTERS: dict[str, Any] = {
+    "max_sentence_length": 250,
+    "distortion_limit": 0,
+    "reordering": "distance",
+    "lm_order": 10,
+    "metric": "cer",
+}
 _KINDS: dict[type, tuple[type, str]] = {
     str: (str, "a name"),
     int: (Integral, "a whole number"),
@@ -21,13 +28,18 @@ _KINDS: dict[type, tuple[type, str]] = {
 }
 
 
-def _best(data: Data) -> dict[str, Any]:
+def _best(data: Data, mdl: str) -> dict[str, Any]:
     """What gained on dev data (docs/classes.md), scaled to the corpus."""
     if len(data.source) < _LEAST_PAIRS or data.dev is None or len(data.dev.source) < _LEAST_DEV_PAIRS:
         return {}
+    if data.files.characters:
+        return {
+            "smoothing": "kneser-ney" if mdl == "none" else "none",
+            "joint": "words" if mdl != "paper" else "none",
+        }
     most_classes = max(min(len(data.source.vocabulary), len(data.target.vocabulary)) // _WORDS_PER_CLASS, 1)
-    return {
-        "smoothing": "kneser-ney",
+    best = {
+        "smoothing": "kneser-ney" if mdl == "none" else "none",
         "reordering": "hier-mslr-bidirectional-fe",
         "distortion_limit": 9,
         "pop_limit": 70,
@@ -37,8 +49,12 @@ def _best(data: Data) -> dict[str, Any]:
         "membership": "lm",
         "joint": "words,classes",
         "backoff_classes": min(100, most_classes),
-        "unknown_words": "spelling,compounds" + ",classes" * data.files.classes_unknown_words,
+        # Given links count the words unsplit.
+        "unknown_words": "spelling"
+        + ",compounds" * (not data.files.alignment)
+        + ",classes" * data.files.classes_unknown_words,
     }
+    return best | ({"joint": "none", "unknown_words": "none"} if mdl == "paper" else {})
 
 
 def _as_setting(name: str, value: Any) -> Any:
@@ -69,8 +85,9 @@ class Recipe:
             raise InputError(f"unknown setting '{name}'", suggest(name, known))
         self.settings()
 
-    def settings(self, data: Data | None = None) -> Settings:
+    def settings(self, files: Files | None = None, data: Data | None = None) -> Settings:
         """Those that shape the data are the same with it and without."""
         given = {name: _as_setting(name, value) for name, value in self.chosen.items() if value is not None}
         plain = self.preset == "baseline" or given.get("max_rounds") == 0
-        return Settings(**({} if plain or data is None else _best(data)) | given)
+        best = {} if plain or data is None else _best(data, given.get("mdl", "none"))
+        return Settings(**(_CHARACTERS if files and files.characters else {}) | best | given)

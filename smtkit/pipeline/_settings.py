@@ -6,10 +6,12 @@ from typing import Any
 from smtkit.align._alignment import DEFAULT_HEURISTIC
 from smtkit.align._symmetrize import HEURISTICS
 from smtkit.classes import _settings as names
-from smtkit.core._errors import check_choice, check_range
+from smtkit.core._errors import InputError, check_choice, check_range
 from smtkit.lm._kneser_ney import pruning_thresholds
+from smtkit.mdl._settings import DEFAULT_WEIGHTS, MdlSettings
 from smtkit.phrases._settings import DEFAULT_REORDERING, PhraseSettings
 from smtkit.tune._loop import TuningSettings
+from smtkit.tune._objectives import OBJECTIVES
 
 
 def _setting(default: Any, description: str) -> Any:
@@ -37,11 +39,14 @@ class Settings:
     max_phrase_length: int = _setting(7, "the longest phrase")
     smoothing: str = _setting("none", "of phrase counts: none, good-turing or kneser-ney")
     reordering: str = _setting(DEFAULT_REORDERING, "reordering models, with commas, or 'distance'")
+    mdl: str = _choice(("none", *DEFAULT_WEIGHTS), "induces a small table instead of extracting one")
+    mdl_weight: float = _setting(0.0, "higher gives a smaller table; 0 is the method's own")
     lm_order: int = _setting(5, "the language model's order")
     lm_prune: tuple[int, ...] = _setting((), "by order, the count up to which n-grams are dropped")
     distortion_limit: int = _setting(6, "the longest jump; 0 is monotone, -1 unlimited")
     pop_limit: int = _setting(150, "the search's effort for each word")
     optimizer: str = _setting(TuningSettings.optimizer, "the tuning method: mert or mira")
+    metric: str = _choice(tuple(OBJECTIVES), "what it optimises")
     max_rounds: int = _setting(TuningSettings.max_rounds, "of tuning; 0 leaves the model untuned")
     seed: int = _setting(TuningSettings.seed, "for tuning, and for holding out a dev set")
     classes: int = _setting(100, "for class alignments, class tables, CSM and the joint model")
@@ -84,6 +89,19 @@ class Settings:
         check_range("the back-off threshold", self.backoff_threshold, -1, 2**31 - 1)
         self.phrases()
         self.tuning()
+        self._check_induction()
+
+    def _check_induction(self) -> None:
+        if self.induction() is None:
+            return
+        unusable = ["--smoothing"] * (self.smoothing != "none")
+        unusable += ["--class-tables reordering"] * ("reordering" in self.listed("class_tables"))
+        if self.mdl == "paper":  # its pairs have no links, and only two scores
+            lists = ("class_tables", "csm", "joint", "backoff", "class_alignment")
+            unusable += ["--" + name.replace("_", "-") for name in lists if self.listed(name)]
+            unusable += ["--unknown-words"] * bool({*self.listed("unknown_words")} - {"compounds"})
+        if unusable:
+            raise InputError(f"--mdl {self.mdl} cannot be combined with {unusable[0]}", "Drop one of them.")
 
     def listed(self, setting: str) -> list[str]:
         given = dict.fromkeys(name.strip() for name in getattr(self, setting).split(","))
@@ -99,5 +117,13 @@ class Settings:
         more = [names.CLASS_REORDERING] * ("reordering" in self.listed("class_tables"))
         return replace(phrases, reordering=(*phrases.reordering, *more))
 
+    def induction(self) -> MdlSettings | None:
+        if self.mdl == "none":
+            return None
+        lengths = self.max_sentence_length, self.max_phrase_length
+        return MdlSettings(self.mdl, self.mdl_weight or None, *lengths, self.reordering)
+
     def tuning(self) -> TuningSettings:
-        return TuningSettings(self.optimizer, max_rounds=max(self.max_rounds, 1), seed=self.seed)
+        return TuningSettings(
+            self.optimizer, max_rounds=max(self.max_rounds, 1), seed=self.seed, metric=self.metric
+        )

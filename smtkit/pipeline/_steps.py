@@ -1,38 +1,28 @@
-"""The steps between prepared text and a system's files. Systems that ask for the same one share it."""
+"""Steps as data. A step is named by what it makes and from what, so equal ones never run twice."""
 
+import hashlib
+import json
 import logging
+import os
+import shutil
 import time
-from collections.abc import Callable, Hashable, Iterator
+import zlib
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import count
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from smtkit.align._aligner import Aligner
-from smtkit.align._alignment import Alignment
-from smtkit.classes import _table_models as models
-from smtkit.classes._backoff_model import learn_backoff, save_backoff
-from smtkit.classes._clustering import cluster, cluster_bilingually
-from smtkit.classes._contexts import count_bigrams
-from smtkit.classes._mkcls import read_classes
-from smtkit.classes._sequence_models import operation_corpus, save_class_lm, save_joint_model
-from smtkit.classes._settings import DEFAULT_ITERATIONS
-from smtkit.classes._table_scoring import interpolated, with_class_models
-from smtkit.classes._word_classes import WordClasses
-from smtkit.core._errors import InputError
+from smtkit.core._files import atomic_file
+from smtkit.core._guard import block_checksums
 from smtkit.core._resources import Resources
-from smtkit.lm._compiled import save_automaton
-from smtkit.lm._kneser_ney import estimate
-from smtkit.phrases._compiled import open_table
-from smtkit.phrases._extraction import Extraction
-from smtkit.pipeline._data import Data
-from smtkit.pipeline._settings import Settings
+from smtkit.core._version import VERSION
 
-Result = TypeVar("Result")
-SOURCE, TARGET = SIDES = range(2)
+_INDEX, _INDEX_FORMAT = "steps.json", 1
+_CHUNK = 1 << 22
 _log = logging.getLogger("smtkit")
 
 
@@ -50,201 +40,176 @@ class Stopwatch:
         _log.info("%s: %.1f s", name.capitalize(), spent)
 
 
+def digest_of(parts: Iterable[Any]) -> str:
+    """Of byte strings and contiguous arrays."""
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(b"%d:" % memoryview(part).nbytes)
+        digest.update(part)
+    return digest.hexdigest()[:24]
+
+
+def file_digest(path: Any) -> str:
+    with Path(path).open("rb") as file:
+        return digest_of(iter(partial(file.read, _CHUNK), b""))
+
+
+def _checksum(path: Path) -> int:
+    """Much quicker than a digest, and enough to find damage."""
+    total = 0
+    with path.open("rb") as file:
+        while data := file.read(_CHUNK):
+            total = zlib.crc32(block_checksums(np.frombuffer(data, np.uint8)).tobytes(), total)
+    return total
+
+
+def link(source: Path, path: Path) -> None:
+    """Stored files never change in place, so folders may share them."""
+    path.unlink(missing_ok=True)
+    try:
+        os.link(source, path)
+    except OSError:
+        shutil.copyfile(source, path)
+
+
+@dataclass(frozen=True)
+class Input:
+    """An argument that is known by its content, and made only for a step that must run."""
+
+    key: str
+    value: Callable[[], Any]
+
+
+@dataclass(frozen=True)
+class Step:
+    """make(path, resources, *arguments) writes one file, and may return figures that JSON can hold.
+
+    Among the arguments, and in lists of them, an `Input` stands for its value and a `Step` for
+    `load` of its file. Any other is a setting, whose repr must say all about it.
+    """
+
+    label: str
+    make: Callable[..., dict[str, Any] | None]
+    arguments: tuple[Any, ...]
+    load: Callable[[Path], Any] = Path
+    here: bool = False  # it reads a user's file, or hands out shards itself; otherwise a worker may run it
+
+    @cached_property
+    def key(self) -> str:
+        named = _replaced(list(self.arguments), lambda each: each.key)
+        return digest_of([repr([VERSION, self.make.__qualname__, named]).encode()])
+
+    def with_sources(self) -> dict[str, "Step"]:
+        """This step and all that it rests on, by key."""
+        found = {self.key: self}
+        _replaced(
+            list(self.arguments), lambda each: isinstance(each, Step) and found.update(each.with_sources())
+        )
+        return found
+
+
+def _replaced(argument: Any, change: Callable[[Any], Any]) -> Any:
+    if isinstance(argument, list):
+        return [_replaced(each, change) for each in argument]
+    return change(argument) if isinstance(argument, Step | Input) else argument
+
+
 @dataclass(frozen=True)
 class Product:
     path: Path
-    count: int | None  # of n-grams or phrase pairs
+    figures: dict[str, Any]
+    checksum: int
 
 
-class Steps:
-    """A step's key holds the settings that it reads, and the keys of the steps that it rests on."""
+def _file_of(key: str) -> str:
+    return f"step-{key}"
 
-    def __init__(self, data: Data, folder: Path, stopwatch: Stopwatch, resources: Resources) -> None:
-        self.data, self._stopwatch, self._resources = data, stopwatch, resources
-        self._paths = (folder / str(number) for number in count())
-        self._pairs = data.source, data.target
-        self._done: dict[Hashable, Any] = {}
 
-    def _once(self, step: str, key: Hashable, make: Callable[[], Result]) -> Result:
-        if key not in self._done:
-            with self._stopwatch.step(step):
-                self._done[key] = make()
-        return self._done[key]
+def _read_index(folder: Path) -> dict[str, Product]:
+    """Steps are only a saving, so an index that cannot be used counts as empty."""
+    try:
+        index = json.loads((folder / _INDEX).read_bytes())
+        entries = index["steps"].items() if index["format"] == _INDEX_FORMAT else []
+        return {key: Product(folder / e["file"], e["figures"], e["checksum"]) for key, e in entries}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return {}
 
-    def _file(self, step: str, key: Hashable, write: Callable[[Path], int | None]) -> Product:
-        def make() -> Product:
-            path = next(self._paths)
-            return Product(path, write(path))
 
-        return self._once(step, key, make)
+def _write_index(folder: Path, products: dict[str, Product]) -> None:
+    entries = {
+        key: {"file": each.path.name, "checksum": each.checksum, "figures": each.figures}
+        for key, each in sorted(products.items())
+    }
+    with atomic_file(folder / _INDEX) as file:
+        file.write(json.dumps({"format": _INDEX_FORMAT, "steps": entries}).encode() + b"\n")
 
-    def language_model(self, settings: Settings) -> Product:
-        def write(path: Path) -> int:
-            ngrams = estimate(self.data.text(TARGET), settings.lm_order, settings.lm_prune, self._resources)
-            save_automaton(ngrams, path, self._resources)
-            return sum(map(len, ngrams.levels))
 
-        return self._file("language model", ("lm", settings.lm_order, settings.lm_prune), write)
+def _maker(make: Callable[..., Any], resources: Resources, *arguments: Any) -> Callable[[Path], Any]:
+    return lambda path: make(path, resources, *arguments)
 
-    def _monolingual_classes(self, side: int, n_classes: int) -> WordClasses:
-        given = self.data.files.classes[side]
 
-        def make() -> WordClasses:
-            text = self.data.text(side).by_frequency()
-            if given is not None:
-                found = read_classes(given, text.vocabulary, for_training=True)
+class Runner:
+    """Runs steps on request, and keeps their files in a folder. `earlier` is another, which it only reads."""
+
+    def __init__(self, folder: Path, resources: Resources, earlier: Path | None = None) -> None:
+        self._folder, self._resources, self.stopwatch = folder, resources, Stopwatch()
+        self._kept, self._earlier = _read_index(folder), _read_index(earlier) if earlier else {}
+        self._used: set[str] = set()  # these are known to be whole
+        self._wanted: set[str] = set()
+        folder.mkdir(exist_ok=True)
+        self._drop_all_but(set(self._kept))
+
+    def _drop_all_but(self, keys: set[str]) -> None:
+        names = {_INDEX, *map(_file_of, keys)}
+        for file in self._folder.iterdir():
+            if file.name not in names:
+                file.unlink()
+
+    def _keep(self, key: str, product: Product) -> None:
+        self._kept[key] = product
+        _write_index(self._folder, self._kept)
+
+    def _reuse(self, key: str) -> bool:
+        for old in (self._kept.get(key), self._earlier.get(key)):
+            if old and old.path.is_file() and old.checksum == _checksum(old.path):
+                if old.path != (path := self._folder / _file_of(key)):
+                    link(old.path, path)
+                    self._keep(key, replace(old, path=path))
+                return True
+        return False
+
+    def _value(self, argument: Step | Input) -> Any:
+        return argument.value() if isinstance(argument, Input) else argument.load(self.product(argument).path)
+
+    def _make(self, step: Step) -> None:
+        path, resources = self._folder / _file_of(step.key), self._resources
+        with self.stopwatch.step(step.label):
+            shared: Any = step.make, resources, *_replaced(list(step.arguments), self._value)
+            (figures,) = (
+                [_maker(*shared)(path)] if step.here else resources.distribute(_maker, shared, [path])
+            )
+            self._keep(step.key, Product(path, json.loads(json.dumps(figures or {})), _checksum(path)))
+
+    def product(self, step: Step) -> Product:
+        if step.key not in self._used:
+            self._wanted.update(step.with_sources())
+            if self._reuse(step.key):
+                _log.info("%s: done in an earlier run", step.label.capitalize())
             else:
-                found = cluster(text, n_classes, self._resources)
-                if n_classes > len(found):
-                    message = "The %s text has too few words for %d classes; each is a class of its own."
-                    _log.warning(message, ("source", "target")[side], n_classes)
-            return WordClasses(text.vocabulary, found.astype(np.uint32), text.counts())
+                self._make(step)
+            self._used.add(step.key)
+        return self._kept[step.key]
 
-        return self._once("classes", ("classes", side, given is None and n_classes), make)
+    def keep_in(self, model: Path, placed: dict[str, Step]) -> None:
+        """Records every step of this run in a model folder, which has some of their files by other names."""
+        names, products = {step.key: name for name, step in placed.items()}, {}
+        for key in self._wanted:
+            if key in self._used or self._reuse(key):
+                products[key] = replace(self._kept[key], path=model / names.get(key, _file_of(key)))
+                if key not in names:
+                    link(self._kept[key].path, products[key].path)
+        _write_index(model, products)
 
-    @staticmethod
-    def _classes_key(settings: Settings, n_classes: int) -> Hashable:
-        bilingual = settings.clustering == "bilingual"
-        return n_classes, bilingual and (settings.heuristic, settings.link_threshold)
-
-    def classes(self, settings: Settings, side: int, n_classes: int) -> WordClasses:
-        if settings.clustering == "monolingual":
-            return self._monolingual_classes(side, n_classes)
-
-        def make() -> list[WordClasses]:
-            start = [self._monolingual_classes(each, n_classes) for each in SIDES]
-            source, target = (self._pairs[each].recoded(start[each].words) for each in SIDES)
-            found = cluster_bilingually(
-                (source, target),
-                self._word_links(settings),
-                count_bigrams(self.data.text(TARGET).recoded(target.vocabulary), self._resources),
-                (start[SOURCE].classes, start[TARGET].classes),
-                max(each.n_classes for each in start),
-                DEFAULT_ITERATIONS,
-                self._resources,
-            )
-            return [replace(start[each], classes=found[each].astype(np.uint32)) for each in SIDES]
-
-        return self._once("classes", ("bilingual", self._classes_key(settings, n_classes)), make)[side]
-
-    def _both_classes(self, settings: Settings, n_classes: int) -> list[WordClasses]:
-        return [self.classes(settings, side, n_classes) for side in SIDES]
-
-    def _word_links(self, settings: Settings) -> Alignment:
-        how = settings.heuristic, settings.link_threshold
-
-        def make() -> Alignment:
-            return Aligner.train(*self._pairs, self._resources).align(*self._pairs, *how, self._resources)
-
-        return self._once("alignment", ("links", how), make)
-
-    def _alignment_key(self, settings: Settings) -> Hashable:
-        classes = settings.class_alignment != "none" and self._classes_key(settings, settings.classes)
-        return settings.heuristic, settings.link_threshold, settings.class_alignment, classes
-
-    def alignment(self, settings: Settings) -> Alignment:
-        if settings.class_alignment == "none":
-            return self._word_links(settings)
-
-        def make() -> Alignment:
-            classes = self._both_classes(settings, settings.classes)
-            source, target = (classes[side].apply(self._pairs[side]).by_frequency() for side in SIDES)
-            aligner = Aligner.train(source, target, self._resources)
-            links = aligner.align(
-                source, target, settings.heuristic, settings.link_threshold, self._resources
-            )
-            both = settings.class_alignment == "intersection"
-            return self._word_links(settings).combined(links, both, self._resources)
-
-        return self._once("alignment", ("class links", self._alignment_key(settings)), make)
-
-    def _word_table(self, settings: Settings) -> Product:
-        phrases = settings.phrases()
-
-        def write(path: Path) -> int:
-            extraction = Extraction(*self._pairs, self.alignment(settings), phrases, self._resources)
-            if n_pairs := extraction.table().save(path):
-                return n_pairs
-            raise InputError(
-                "no phrase pair could be learnt", "Give more text, and check that its lines match."
-            )
-
-        return self._file("phrases", ("phrases", self._alignment_key(settings), phrases), write)
-
-    def _table_models(self, settings: Settings) -> list[models.TableModel]:
-        classes = self._both_classes(settings, settings.classes)
-        source, target = (models.Side.of(self._pairs[side], classes[side]) for side in SIDES)
-        sides, tables, membership = (
-            (source, target),
-            settings.listed("class_tables"),
-            settings.listed("membership"),
-        )
-        chosen: list[models.TableModel] = []
-        if "phrases" in tables:
-            chosen.append(models.ClassPhrases(sides, "phrases" in membership))
-        if "lexicon" in tables:
-            chosen.append(
-                models.ClassLexicon(sides, "lexicon" in membership, self._pairs, self.alignment(settings))
-            )
-        if "reordering" in tables:
-            chosen.append(models.ClassReordering(sides, False))
-        for variant in settings.listed("csm"):
-            chosen.append(models.ClassSmoothing(sides, "csm" in membership, variant, settings.csm_weighting))
-        return chosen
-
-    def table(self, settings: Settings) -> Product:
-        """For linear CSM, the settings must name its weight."""
-        table = self._word_table(settings)
-        if not settings.listed("class_tables") and not settings.listed("csm"):
-            return table
-
-        def score(path: Path) -> int:
-            chosen = self._table_models(settings)
-            return with_class_models(open_table(table.path), chosen, self._resources).save(path)
-
-        choices = settings.class_tables, settings.csm, settings.csm_weighting, settings.membership
-        scored = self._file(
-            "class tables", (table, self._classes_key(settings, settings.classes), choices), score
-        )
-        if not settings.interpolates:
-            return scored
-        return self._file(
-            "class tables",
-            (scored, settings.csm_weight),
-            lambda path: interpolated(open_table(scored.path), settings.csm_weight, self._resources).save(
-                path
-            ),
-        )
-
-    def class_lm(self, settings: Settings, n_classes: int) -> Product:
-        def write(path: Path) -> None:
-            classes = self.classes(settings, TARGET, n_classes)
-            save_class_lm(self.data.text(TARGET), classes, settings.class_lm_order, path, self._resources)
-
-        key = "class lm", self._classes_key(settings, n_classes), settings.class_lm_order
-        return self._file("class language model", key, write)
-
-    def target_classes(self, settings: Settings) -> Product:
-        key = "target classes", self._classes_key(settings, settings.classes)
-        return self._file(
-            "classes", key, lambda path: self.classes(settings, TARGET, settings.classes).save(path)
-        )
-
-    def joint_model(self, settings: Settings, over_classes: bool) -> Product:
-        def write(path: Path) -> None:
-            classes = self._both_classes(settings, settings.classes) if over_classes else []
-            steps = operation_corpus(self._pairs, self.alignment(settings), classes, self._resources)
-            save_joint_model(steps, classes, settings.joint_order, path, self._resources)
-
-        classes = over_classes and self._classes_key(settings, settings.classes)
-        return self._file(
-            "joint model", ("joint", self._alignment_key(settings), classes, settings.joint_order), write
-        )
-
-    def backoff(self, settings: Settings) -> Product:
-        def write(path: Path) -> None:
-            classes = self._both_classes(settings, settings.backoff_classes)
-            save_backoff(learn_backoff(self._pairs, self.alignment(settings), classes), path)
-
-        key = "backoff", self._alignment_key(settings), self._classes_key(settings, settings.backoff_classes)
-        return self._file("back-off", key, write)
+    def drop_unwanted(self) -> None:
+        self._drop_all_but(self._wanted)
+        _write_index(self._folder, {key: each for key, each in self._kept.items() if key in self._wanted})

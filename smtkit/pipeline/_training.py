@@ -1,154 +1,148 @@
 """From parallel text to a tuned model folder: the function behind `smtkit train`."""
 
 import logging
-import tempfile
-from dataclasses import asdict, dataclass, field, replace
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from smtkit.core._errors import InputError, StrPath
+from smtkit.core._folders import STEPS, scratch_beside
+from smtkit.core._report import REPORT, Page
 from smtkit.core._resources import Resources
 from smtkit.decoder._decoder import Engine
-from smtkit.decoder._ini import Ini
+from smtkit.mdl._report import describe_induction
+from smtkit.mdl._search import Iteration
+from smtkit.metrics._confidence import spelling_estimates, translation_estimates
 from smtkit.model._manifest import INI, SOURCE_PREPARATION, TARGET_PREPARATION, TRAINED, new_folder
+from smtkit.pipeline import _reports as reports
 from smtkit.pipeline._compounding import split_compounds
-from smtkit.pipeline._data import Data, DevSet, Files, load_data
+from smtkit.pipeline._data import Data, Files, load_data
+from smtkit.pipeline._plan import Inputs, Plan
 from smtkit.pipeline._presets import Recipe
 from smtkit.pipeline._settings import Settings
-from smtkit.pipeline._steps import Steps, Stopwatch
+from smtkit.pipeline._steps import Runner, Step
+from smtkit.pipeline._summary import TrainingSummary, summary_rows
 from smtkit.pipeline._system import System
-from smtkit.text._corpus import Corpus
-from smtkit.text._vocabulary import ABSENT
-from smtkit.tune._loop import Round, TuningError, dev_bleu, tune
+from smtkit.pipeline._tuning import CSM_WEIGHTS, Tuned, Tuner
 
-_CSM_WEIGHTS = (0.5, 0.2, 0.8)  # the first serves for tuning, and without a dev set
 _log = logging.getLogger("smtkit")
 
 
-@dataclass
-class TrainingSummary:
-    """What `train` made. The dev figures are None if the model was not tuned."""
-
-    pairs: int = 0
-    dropped: dict[str, int] = field(default_factory=dict)  # pairs, by reason
-    source_words: int = 0
-    target_words: int = 0
-    phrase_pairs: int = 0
-    ngrams: int = 0
-    size: int = 0  # of the folder, in bytes
-    dev_pairs: int | None = None
-    dev_unknown: float | None = None  # the percentage of its source words that the training pairs lack
-    dev_bleu: float | None = None
-    seconds: dict[str, float] = field(default_factory=dict)  # by step
+def _check(settings: Settings, files: Files) -> None:
+    if settings.clustering == "bilingual" and any(files.classes):
+        raise InputError(
+            "bilingual clustering would change the given classes", "Drop it, or the class files."
+        )
+    if files.alignment and "compounds" in settings.listed("unknown_words"):
+        raise InputError("splitting compounds would shift the given links", "Drop it, or the alignment.")
+    if files.alignment and settings.mdl == "paper":
+        raise InputError("--mdl paper uses no links", "Drop the alignment, or use --mdl extended.")
+    if "classes" in settings.listed("unknown_words") and not files.classes_unknown_words:
+        _log.warning("Without --mono-source or --source-classes, no unknown word has a class.")
 
 
-def unknown_rate(lines: list[str], engine: Engine) -> float:
-    """The percentage of words in prepared text that the first phrase table has never seen."""
-    text = Corpus.from_lines(lines)
-    unknown = engine.tables[0].source_words.ids_of(text.vocabulary) == ABSENT
-    return 100 * int(text.counts()[unknown].sum()) / max(len(text.tokens), 1)
+def _digests(data: Data) -> dict[str, str]:
+    return {
+        prefix + side: digest
+        for side, text in zip(("source", "target"), data.texts, strict=True)
+        for prefix, digest in zip(("", "mono-"), text.digests, strict=False)
+    }
 
 
 class Trainer:
-    """Trains systems on one set of files. What they have in common is made once, and kept in `scratch`."""
+    """Trains systems on one set of files. The runner makes what they have in common once."""
 
-    def __init__(self, files: Files, scratch: Path, resources: Resources) -> None:
-        self._files, self._scratch, self._resources = files, scratch, resources
-        resources.scratch = scratch
-        self._stopwatch = Stopwatch()
+    def __init__(self, files: Files, runner: Runner, resources: Resources) -> None:
+        self._files, self._runner, self._resources = files, runner, resources
         self._data: dict[tuple[int, int | None], Data] = {}
-        self._split_data: dict[tuple[int, int | None], Data] = {}
-        self._steps: dict[int, Steps] = {}
+        self._inputs: dict[tuple[object, bool], Inputs] = {}
+        self.placed: dict[str, Step] = {}  # the steps behind the last system's files
 
-    def _prepare(self, recipe: Recipe) -> tuple[Settings, Steps]:
-        early = recipe.settings()
-        if early.clustering == "bilingual" and any(self._files.classes):
-            raise InputError(
-                "bilingual clustering would change the given classes", "Drop it, or the class files."
-            )
-        if "classes" in early.listed("unknown_words") and not self._files.classes_unknown_words:
-            _log.warning("Without --mono-source or --source-classes, no unknown word has a class.")
+    def _prepare(self, recipe: Recipe) -> tuple[Settings, Inputs]:
+        early, stopwatch = recipe.settings(self._files), self._runner.stopwatch
+        _check(early, self._files)
         holds_out = early.max_rounds and self._files.dev_source is None
         key = early.max_sentence_length, early.seed if holds_out else None
         if key not in self._data:
-            with self._stopwatch.step("preparation"):
+            with stopwatch.step("preparation"):
                 self._data[key] = load_data(self._files, *key, self._resources)
         data = self._data[key]
-        settings = recipe.settings(data)
-        if "compounds" in settings.listed("unknown_words"):
-            if key not in self._split_data:
-                with self._stopwatch.step("compounds"):
-                    self._split_data[key] = split_compounds(data, self._resources)
-            data = self._split_data[key]
-        if id(data) not in self._steps:
-            folder = Path(tempfile.mkdtemp(dir=self._scratch))
-            self._steps[id(data)] = Steps(data, folder, self._stopwatch, self._resources)
-        return settings, self._steps[id(data)]
+        settings = recipe.settings(self._files, data)
+        splits = "compounds" in settings.listed("unknown_words")
+        if (key, splits) not in self._inputs:
+            if splits:
+                with stopwatch.step("compounds"):
+                    data = split_compounds(data, self._resources)
+            self._inputs[key, splits] = Inputs(data)
+        return settings, self._inputs[key, splits]
 
-    def _tune(self, ini: Ini, dev: DevSet, settings: Settings) -> tuple[Engine, Round, list[float]]:
-        engine = Engine(ini, self._resources)
-        try:
-            return engine, *tune(engine, dev.source, [dev.target], settings.tuning(), self._resources)
-        except TuningError as error:
-            if not dev.held_out:
-                raise TuningError(error.cause, error.remedy, self._files.dev_target) from None
-            remedy = "Give more text and check that its lines match, or skip tuning with --max-rounds 0."
-            raise TuningError(error.cause, remedy, self._files.target) from None
-
-    def _choose_csm_weight(self, system: System, ini: Ini, dev: DevSet, settings: Settings) -> Settings:
-        """Tries each mix with feature weights that are tuned for the first, and leaves the best in place."""
-        self._tune(ini, dev, settings)
-        bleu = {}
-        for weight in _CSM_WEIGHTS:
-            system.replace_table(replace(settings, csm_weight=weight))
-            bleu[weight] = dev_bleu(Engine(ini, self._resources), dev.source, [dev.target], self._resources)
-            _log.info("CSM weight %g: dev BLEU %.2f", weight, bleu[weight])
-        settings = replace(settings, csm_weight=max(bleu, key=bleu.__getitem__))
-        system.replace_table(settings)
-        return settings
+    def _report(
+        self,
+        name: str,
+        plan: Plan,
+        system: System,
+        engine: Engine,
+        tuned: Tuned | None,
+        summary: TrainingSummary,
+    ) -> Page:
+        """Also completes the summary."""
+        data, page = plan.inputs.data, Page(name)
+        if data.dev and tuned:
+            output = list(map(data.texts[1].preparation.restore, tuned.translations))
+            estimates = translation_estimates(output, data.dev.reference, self._files.tokenized)
+            unknown, summary.dev_unknown = reports.unknown_words(data.dev.source, engine)
+            summary.dev_pairs, summary.dev_bleu = len(output), estimates["BLEU"].value
+            if self._files.characters:
+                estimates = spelling_estimates(output, data.dev.reference)
+                summary.dev_cer, summary.dev_word_accuracy = (each.value for each in estimates.values())
+        reports.describe_data(page, data, summary_rows(summary))
+        if data.dev and tuned:
+            reports.describe_scores(page, "Scores on the dev set, which tuning has seen", {name: estimates})
+            reports.describe_tuning(page, {name: tuned.curve}, plan.settings.metric)
+            reports.describe_unknown_words(page, unknown)
+        if "iterations" in system.table:
+            iterations = [Iteration(**each) for each in system.table["iterations"]]
+            describe_induction(page, iterations, dict(system.table["lengths"]))
+        reports.describe_samples(page, data, engine)
+        reports.describe_settings(page, plan.settings)
+        page.times(summary.seconds)
+        return page
 
     def train(
-        self, recipe: Recipe, folder: Path, manifest: dict[str, Any], tuning_run: int = 0
+        self, name: str, recipe: Recipe, folder: Path, manifest: dict[str, Any], tuning_run: int = 0
     ) -> TrainingSummary:
         """Fills a new model folder. A later `tuning_run` has the same data, and tunes with another seed."""
-        from smtkit.metrics._scores import corpus_bleu
-
-        self._stopwatch.seconds = {}
-        settings, steps = self._prepare(recipe)
-        data, weight_is_open = steps.data, settings.interpolates and not settings.csm_weight
+        self._runner.stopwatch.seconds = {}
+        settings, inputs = self._prepare(recipe)
+        data, weight_is_open = inputs.data, settings.interpolates and not settings.csm_weight
         settings = replace(settings, seed=settings.seed + tuning_run)
-        if weight_is_open:
-            settings = replace(settings, csm_weight=_CSM_WEIGHTS[0])
-        for text, name in zip(data.texts, (SOURCE_PREPARATION, TARGET_PREPARATION), strict=True):
-            text.preparation.save(folder / name)
-        system = System(folder, settings, steps)
+        plan = Plan(inputs, replace(settings, csm_weight=CSM_WEIGHTS[0]) if weight_is_open else settings)
+        for text, file in zip(data.texts, (SOURCE_PREPARATION, TARGET_PREPARATION), strict=True):
+            text.preparation.save(folder / file)
+        system = System(folder, plan, self._runner)
+        ini, tuned, self.placed = system.ini(), None, system.files
+        if data.dev and settings.max_rounds:
+            tuner = Tuner(system, ini, plan, self._runner)
+            if weight_is_open:
+                plan = Plan(inputs, tuner.choose_csm_weight(plan.settings))
+            tuned = tuner.tune(plan.settings)
+        ini.write(folder / INI, "Trained by smtkit. Paths are relative to this file.")
+        manifest.update(
+            tokenized=self._files.tokenized,
+            characters=self._files.characters,
+            settings=asdict(plan.settings),
+            sha256=_digests(data),
+            **{f"tuning_{settings.metric}": [round(score, 2) for score in tuned.curve] if tuned else []},
+        )
         summary = TrainingSummary(
             len(data.source), data.dropped, len(data.source.tokens), len(data.target.tokens)
         )
-        summary.phrase_pairs, summary.ngrams = system.table.count or 0, system.language_model.count or 0
-        ini, curve = system.ini(), list[float]()
-        if data.dev and settings.max_rounds:
-            with self._stopwatch.step("tuning"):
-                if weight_is_open:
-                    settings = self._choose_csm_weight(system, ini, data.dev, settings)
-                engine, best, curve = self._tune(ini, data.dev, settings)
-                output = list(map(data.texts[1].preparation.restore, best.translations))
-                summary.dev_bleu = corpus_bleu(output, [data.dev.reference], self._files.tokenized)
-            summary.dev_pairs, summary.dev_unknown = len(output), unknown_rate(data.dev.source, engine)
-        ini.write(folder / INI, "Trained by smtkit. Paths are relative to this file.")
-        summary.size = sum(file.stat().st_size for file in folder.iterdir() if file.is_file())
-        summary.seconds = self._stopwatch.seconds
-        digests = {
-            prefix + side: digest
-            for side, text in zip(("source", "target"), data.texts, strict=True)
-            for prefix, digest in zip(("", "mono-"), text.digests, strict=False)
-        }
-        manifest.update(
-            tokenized=self._files.tokenized,
-            settings=asdict(settings),
-            sha256=digests,
-            tuning_bleu=[round(score, 2) for score in curve],
-        )
+        summary.phrase_pairs, summary.ngrams = system.table["pairs"], system.language_model["ngrams"]
+        summary.size = sum(file.stat().st_size for file in folder.iterdir())
+        summary.seconds = self._runner.stopwatch.seconds
+        self._report(name, plan, system, Engine(ini, self._resources), tuned, summary).write(folder / REPORT)
         return summary
 
 
@@ -166,17 +160,29 @@ def train(
     mono_target: StrPath | None = None,
     source_classes: StrPath | None = None,
     target_classes: StrPath | None = None,
+    alignment: StrPath | Sequence[StrPath] | None = None,
+    lm: StrPath | None = None,
+    characters: bool = False,
     preset: str = "best",
     threads: int | None = None,
     memory: int | str | None = None,
+    scheduler: str | None = None,
     **settings: Any,
 ) -> TrainingSummary:
     """Trains and tunes a system on two files that match line by line, and writes its folder.
 
     `settings` are the further options of `smtkit train`, such as seed=2 or lm_order=4.
+    `alignment` is a file of links, or GIZA's two A3 files. Steps that an earlier call for the same
+    folder has finished are not run again.
     """
-    extras = (mono_source, mono_target), (source_classes, target_classes)
+    links = (alignment,) if isinstance(alignment, str | os.PathLike) else tuple(alignment or ())
+    extras = (mono_source, mono_target), (source_classes, target_classes), links, lm, characters
     files = Files(source, target, dev_source, dev_target, source_lang, target_lang, tokenized, *extras)
-    recipe, resources = Recipe(preset, settings), Resources(threads, memory)
-    with new_folder(model, TRAINED) as (folder, manifest), tempfile.TemporaryDirectory(dir=folder) as scratch:
-        return Trainer(files, Path(scratch), resources).train(recipe, folder, manifest)
+    recipe, resources = Recipe(preset, settings), Resources(threads, memory, scheduler=scheduler)
+    with new_folder(model, TRAINED) as (folder, manifest):
+        resources.scratch = scratch_beside(folder)
+        runner = Runner(folder.with_name(STEPS), resources, earlier=Path(model))
+        trainer = Trainer(files, runner, resources)
+        summary = trainer.train(Path(model).resolve().name, recipe, folder, manifest)
+        runner.keep_in(folder, trainer.placed)
+    return summary

@@ -1,4 +1,4 @@
-"""Och's (2003) exact line search for corpus BLEU.
+"""Och's (2003) exact line search for corpus BLEU or an error rate.
 
 Along a direction each candidate's score is a line. A sentence's upper envelope has only a few
 pieces, so it is found by divide and conquer, dropping the lines below it, and not by sorting.
@@ -44,10 +44,12 @@ cdef class LineSearch:
     cdef vector[Line] lines
     cdef vector[Change] changes
     cdef int64_t totals[N_STATISTICS]
+    cdef int width
 
     def __init__(self, pool):
         """Every sentence has a candidate."""
         self.features, self.statistics, self.offsets = pool.features, pool.statistics, pool.offsets
+        self.width = min(self.statistics.shape[1], N_STATISTICS)
         self.heights.resize(self.features.shape[1])
         self.slopes.resize(self.features.shape[1])
 
@@ -60,11 +62,16 @@ cdef class LineSearch:
 
     cdef inline void _count(self, uint32_t candidate, int sign) noexcept nogil:
         cdef int k
-        for k in range(N_STATISTICS):
+        for k in range(self.width):
             self.totals[k] += sign * self.statistics[candidate, k]
 
+    cdef inline double _value(self) noexcept nogil:
+        if self.width == N_STATISTICS:
+            return bleu_of(self.totals)
+        return 1 - <double>self.totals[0] / max(self.totals[1], 1)
+
     def move_to(self, const float[::1] weights):
-        """Returns the BLEU of the candidates that these weights prefer."""
+        """Returns the objective for the candidates that these weights prefer."""
         cdef Py_ssize_t sentence, best, i
         with nogil:
             self._project(&weights[0], self.heights.data())
@@ -75,10 +82,10 @@ cdef class LineSearch:
                     if self.heights[i] > self.heights[best]:
                         best = i
                 self._count(best, 1)
-        return bleu_of(self.totals)
+        return self._value()
 
     def search(self, const float[::1] direction):
-        """Returns the best step from the current point, and the BLEU there."""
+        """Returns the best step from the current point, and the objective there."""
         cdef Py_ssize_t sentence
         cdef double step = 0, best
         with nogil:
@@ -139,12 +146,12 @@ cdef class LineSearch:
         return self._between(top, right, lines, above)
 
     cdef double _sweep(self, double* best_step) noexcept nogil:
-        cdef double low = -INFINITY, high, best = -1, value, step
+        cdef double low = -INFINITY, high, best = -INFINITY, value, step
         cdef size_t k
         for k in range(self.changes.size() + 1):
             high = self.changes[k].step if k < self.changes.size() else INFINITY
             if high - low > NARROWEST:
-                value = bleu_of(self.totals)
+                value = self._value()
                 if low == -INFINITY or high == INFINITY:
                     step = min(max(0, low + BEYOND), high - BEYOND)
                 else:

@@ -3,22 +3,24 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy import ndarray
 
 from smtkit.core._errors import InputError, check_choice, check_range
-from smtkit.core._resources import Resources, Shard, shards
+from smtkit.core._resources import Resources, shards
 from smtkit.decoder._decoder import MAX_N_BEST, Engine
-from smtkit.metrics._bleu import References, bleu
+from smtkit.decoder._ini import Ini
 from smtkit.tune._mert import mert
 from smtkit.tune._mira import mira
+from smtkit.tune._objectives import OBJECTIVES
 from smtkit.tune._pool import Pool
 from smtkit.tune._weights import normalized
 
 OPTIMIZERS = ("mert", "mira")
-_PATIENCE = 3  # rounds without a gain of _MIN_GAIN
-_MIN_GAIN = 5e-4
+_PATIENCE = 3  # rounds without a gain
 _SENTENCES_PER_SHARD = 16
 _log = logging.getLogger("smtkit")
 
@@ -34,9 +36,11 @@ class TuningSettings:
     max_rounds: int = 25
     restarts: int = 5
     seed: int = 1
+    metric: str = "bleu"
 
     def __post_init__(self) -> None:
         check_choice("optimizer", self.optimizer, OPTIMIZERS)
+        check_choice("metric", self.metric, tuple(OBJECTIVES))
         check_range("the size of the n-best lists", self.n_best, 2, MAX_N_BEST)
         check_range("the number of rounds", self.max_rounds, 1)
         check_range("the number of restarts", self.restarts, 0)
@@ -48,16 +52,46 @@ class Round:
     weights: ndarray
     statistics: ndarray
     translations: list[str]
+    value: float  # of the objective
 
-    @property
-    def bleu(self) -> float:
-        return bleu(self.statistics)
+
+@dataclass(frozen=True)
+class _Travelling:
+    """An engine that a worker opens anew."""
+
+    engine: Engine
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reopened, (self.engine.ini, self.engine.weights)
+
+
+def _reopened(ini: Ini, weights: ndarray) -> _Travelling:
+    engine = Engine(ini, Resources())
+    engine.set_weights(weights)
+    return _Travelling(engine)
+
+
+class _Candidates:
+    def __init__(self, model: _Travelling, metric: str, n_best: int) -> None:
+        self._engine, self._objective, self._n_best = model.engine, OBJECTIVES[metric], n_best
+
+    def __call__(self, lines: list[tuple[str, ...]]) -> list[tuple[str, ndarray, ndarray]]:
+        """For each line and its references: the best text, and the candidates' features and statistics."""
+        found = []
+        for source, *references in lines:
+            text, values = self._engine.candidates(source, self._n_best)
+            statistics = self._objective.references(references).statistics(text)
+            found.append((text[: text.index(b"\n")].decode(), values, statistics))
+        return found
 
 
 class _DevSet:
-    def __init__(self, engine: Engine, source: Sequence[str], references: Sequence[Sequence[str]]) -> None:
-        self._engine, self._source = engine, source
-        self._references = [References(lines) for lines in zip(*references, strict=True)]
+    def __init__(
+        self, engine: Engine, source: Sequence[str], references: Sequence[Sequence[str]], metric: str
+    ) -> None:
+        self._engine, self._metric = engine, metric
+        lines = list(zip(source, *references, strict=True))
+        self._shards = [lines[start:end] for start, end in shards(len(lines), _SENTENCES_PER_SHARD)]
         self._unknown = np.array(
             [line.type == "UnknownWordPenalty" for line in engine.lines for _ in line.weights]
         )
@@ -67,29 +101,26 @@ class _DevSet:
         self.fixed_norm = np.abs(self._fixed).sum()
         self.pool = Pool(len(source))
 
-    def _decode(self, sentence: int, n_best: int) -> tuple[str, ndarray, int]:
-        text, values = self._engine.candidates(self._source[sentence], n_best)
-        statistics = self._references[sentence].statistics(text)
+    def _add(self, sentence: int, values: ndarray, statistics: ndarray) -> int:
         # The optimiser does not see the fixed penalty, so it must not see candidates that it rules out.
         usable = (values[:, self._unknown] == values[0, self._unknown]).all(axis=1)
         features = values[:, self._engine.tuneable]
         if self.fixed_norm:
             features = np.column_stack([features, (values * self._fixed).sum(axis=1) / self.fixed_norm])
-        n_new = self.pool.add(
-            sentence, np.ascontiguousarray(features[usable], np.float32), statistics[usable]
-        )
-        return text[: text.index(b"\n")].decode(), statistics[0], n_new
+        return self.pool.add(sentence, np.ascontiguousarray(features[usable], np.float32), statistics[usable])
 
     def decode(self, weights: ndarray, n_best: int, label: str, resources: Resources) -> tuple[Round, int]:
         """Also returns how many candidates were new to the pool."""
         self._engine.set_weights(weights)
-
-        def decode(shard: Shard) -> list[tuple[str, ndarray, int]]:
-            return [self._decode(sentence, n_best) for sentence in range(*shard)]
-
-        parts = resources.run(decode, shards(len(self._source), _SENTENCES_PER_SHARD), label)
-        texts, statistics, n_new = zip(*(result for part in parts for result in part), strict=True)
-        return Round(weights, np.array(statistics, np.int64).sum(axis=0), list(texts)), sum(n_new)
+        shared = _Travelling(self._engine), self._metric, n_best
+        parts = resources.distribute(_Candidates, shared, self._shards, label)
+        texts, firsts, n_new = [], [], 0
+        for sentence, (text, values, statistics) in enumerate(chain.from_iterable(parts)):
+            n_new += self._add(sentence, values, statistics)
+            texts.append(text)
+            firsts.append(statistics[0])
+        totals = np.array(firsts, np.int64).sum(axis=0)
+        return Round(weights, totals, texts, OBJECTIVES[self._metric].value(totals)), n_new
 
     def optimize(
         self, weights: ndarray, settings: TuningSettings, number: int, resources: Resources
@@ -106,21 +137,17 @@ class _DevSet:
         return weights
 
 
-def _check_useful(best: Round) -> None:
-    matches, totals = best.statistics[0:4:2], best.statistics[1:4:2]
-    has_bigrams = best.statistics[-1] >= 2 * len(best.translations)  # a list of terms has next to none
-    if matches[0] == 0 or (matches[1] == 0 and has_bigrams) or 100 * matches[0] < totals[0]:
-        raise TuningError(
-            "tuning failed: the translations share next to nothing with the references",
-            "Check that the dev files match, are not swapped, and are prepared like the training text.",
-        )
-
-
-def dev_bleu(
-    engine: Engine, source: Sequence[str], references: Sequence[Sequence[str]], resources: Resources
+def dev_value(
+    engine: Engine,
+    source: Sequence[str],
+    references: Sequence[Sequence[str]],
+    metric: str,
+    resources: Resources,
 ) -> float:
-    """What tuning maximises, as a percentage."""
-    return 100 * _DevSet(engine, source, references).decode(engine.weights, 1, "Decoding", resources)[0].bleu
+    """What tuning maximises."""
+    return (
+        _DevSet(engine, source, references, metric).decode(engine.weights, 1, "Decoding", resources)[0].value
+    )
 
 
 def tune(
@@ -130,24 +157,31 @@ def tune(
     settings: TuningSettings,
     resources: Resources,
 ) -> tuple[Round, list[float]]:
-    """Leaves the engine with the weights that decoded best. Returns that round, and each round's BLEU."""
+    """Leaves the engine with the weights that decoded best. Returns that round, and each round's score."""
     free = engine.tuneable
     if not free.any():
         raise InputError("no weight is tuneable", "Remove tuneable=false from some feature.", engine.ini.path)
-    dev, weights = _DevSet(engine, source, references), engine.weights.copy()
+    dev, weights = _DevSet(engine, source, references, settings.metric), engine.weights.copy()
+    objective = OBJECTIVES[settings.metric]
     if not dev.fixed_norm:
         weights[free] = normalized(weights[free])
     rounds: list[Round] = []
     for number in range(1, settings.max_rounds + 2):
         last, n_new = dev.decode(weights, settings.n_best, f"Tuning, round {number}", resources)
         rounds.append(last)
-        _log.info("Tuning round %d: dev BLEU %.2f", number, 100 * last.bleu)
-        scores = [each.bleu for each in rounds]
-        stalled = number > _PATIENCE + 2 and max(scores[-_PATIENCE:]) < max(scores[:-_PATIENCE]) + _MIN_GAIN
+        _log.info("Tuning round %d: dev %s %.2f", number, objective.name, objective.reported(last.value))
+        values = [each.value for each in rounds]
+        stalled = number > _PATIENCE + 2 and (
+            max(values[-_PATIENCE:]) < max(values[:-_PATIENCE]) + objective.least_gain
+        )
         if n_new == 0 or stalled or number > settings.max_rounds:
             break
         weights = dev.optimize(weights, settings, number, resources)
-    best = max(rounds, key=lambda each: each.bleu)
-    _check_useful(best)
+    best = max(rounds, key=lambda each: each.value)
+    if not objective.is_useful(best.statistics, len(source)):
+        raise TuningError(
+            "tuning failed: the translations share next to nothing with the references",
+            "Check that the dev files match, are not swapped, and are prepared like the training text.",
+        )
     engine.set_weights(best.weights)
-    return best, [100 * each.bleu for each in rounds]
+    return best, [objective.reported(each.value) for each in rounds]

@@ -8,7 +8,7 @@ from smtkit.tune._line_search import LineSearch
 from smtkit.tune._pool import PoolArrays
 from smtkit.tune._weights import normalized, within_trust
 
-_MIN_GAIN = 2e-4  # in BLEU from 0 to 1, for a sweep over all directions
+_MIN_GAIN = 2e-4  # of an objective from 0 to 1, for a sweep over all directions
 _MAX_SWEEPS = 8
 _RESTART_NOISE = 1.0
 
@@ -35,7 +35,7 @@ def _climb(
 def mert(
     pool: PoolArrays, weights: ndarray, free: ndarray, restarts: int, seed: list[int], resources: Resources
 ) -> ndarray:
-    """Weights of L1 norm 1 with a high BLEU on the pool. Those that are not `free` only scale."""
+    """Weights of L1 norm 1 that do well on the pool. Those that are not `free` only scale."""
     weights = normalized(weights)
 
     def attempt(number: int) -> tuple[float, ndarray]:

@@ -26,7 +26,7 @@ def _covariance(pool: PoolArrays) -> ndarray:
 
 
 def mira(pool: PoolArrays, weights: ndarray, free: ndarray, seed: list[int], resources: Resources) -> ndarray:
-    """Weights of L1 norm 1 with a high BLEU on the pool. Those that are not `free` only scale."""
+    """Weights of L1 norm 1 that do well on the pool. Those that are not `free` only scale."""
     covariance, n_sentences = _covariance(pool), len(pool.offsets) - 1
     variances = np.diag(covariance) + _LEAST_VARIANCE
     # Steps in this metric do not depend on a feature's unit, nor slow down where features are alike.

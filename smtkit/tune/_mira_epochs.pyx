@@ -52,7 +52,10 @@ def run_epoch(
             run_wide(project, &task)
             hope, fear, best, hope_gain, fear_gain = 0, 0, 0, -INFINITY, INFINITY
             for i in range(<Py_ssize_t>scores.size()):
-                gain = gain_of(&background[0], &statistics[first + i, 0])
+                if statistics.shape[1] == N_STATISTICS:
+                    gain = gain_of(&background[0], &statistics[first + i, 0])
+                else:
+                    gain = -statistics[first + i, 0]
                 if scores[i] + gain > scores[hope] + hope_gain:
                     hope, hope_gain = i, gain
                 if scores[i] - gain > scores[fear] - fear_gain:
@@ -70,7 +73,7 @@ def run_epoch(
                     norm += direction[k] * difference[k]
                 for k in range(n if norm > 0 else 0):
                     weights[k] += min(largest_step, loss / norm) * direction[k]
-            for k in range(N_STATISTICS):
+            for k in range(statistics.shape[1]):
                 background[k] = DECAY * background[k] + statistics[first + best, k]
             for k in range(n):
                 mean[k] += weights[k] / sentences.shape[0]

@@ -13,13 +13,11 @@ class PoolArrays:
     """Sentence s has the candidates offsets[s]:offsets[s + 1]."""
 
     features: ndarray  # float32 [feature, candidate]
-    statistics: ndarray  # int32 [candidate, statistic]
+    statistics: ndarray  # int32 [candidate, statistic]: BLEU's nine, or else edits and the reference's length
     offsets: ndarray
 
 
 class Pool:
-    """Threads may add to different sentences at once."""
-
     def __init__(self, n_sentences: int) -> None:
         self._lists: list[list[tuple[ndarray, ndarray]]] = [[] for _ in range(n_sentences)]
         self._seen: list[set[int]] = [set() for _ in range(n_sentences)]

@@ -5,7 +5,8 @@ import pytest
 
 from smtkit import InputError
 from smtkit.core._buckets import Buckets
-from smtkit.core._files import atomic_file, atomic_folder
+from smtkit.core._files import atomic_file
+from smtkit.core._folders import atomic_folder
 from smtkit.core._machine import parse_size
 from smtkit.core._resources import Resources, offsets_of, weighted_shards
 
@@ -72,4 +73,4 @@ def test_finished_folder_survives_a_failed_move(tmp_path):
     with pytest.raises(InputError, match="The result is in"), atomic_folder(tmp_path / "out") as folder:
         (folder / "file").write_text("work")
         (tmp_path / "out").symlink_to("nowhere")
-    assert (folder / "file").read_text() == "work"
+    assert next(tmp_path.glob(".out.*.new/file")).read_text() == "work"

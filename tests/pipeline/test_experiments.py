@@ -90,7 +90,7 @@ def test_systems_share_their_steps_and_are_compared(configs, caplog):
         assert result.scores.bleu == pytest.approx(sum(result.bleu_by_run) / 2)
     assert json.loads((results["linear"].model / "manifest.json").read_text())["settings"]["csm_weight"] > 0
     left = {path.name.removesuffix(".test.txt") for path in results["same"].model.parent.iterdir()}
-    assert left == {*results, "results.json"}
+    assert left == {*results, "results.json", "report.html", ".work"}
     alone = configs / "alone"
     files = {
         key: configs.parent / "runs/demo" / name

@@ -1,0 +1,17 @@
+"""An induction's part of a report."""
+
+from collections.abc import Mapping, Sequence
+
+from smtkit.core._report import Page
+from smtkit.mdl._search import Iteration
+
+
+def describe_induction(page: Page, iterations: Sequence[Iteration], lengths: Mapping[int, int]) -> None:
+    page.heading("Description length")
+    model, data = ([getattr(each, name) / 1e6 for each in iterations] for name in ("model_bits", "data_bits"))
+    total = [a + b for a, b in zip(model, data, strict=True)]
+    page.curves({"model": model, "data": data, "total": total}, "iteration", "million bits", first=0)
+    page.curves({"pairs": [each.phrase_pairs for each in iterations]}, "iteration", "phrase pairs", first=0)
+    page.heading("Phrase lengths")
+    counts = [lengths.get(length, 0) for length in range(2, max(lengths) + 1)]
+    page.curves({"pairs": counts}, "source and target words", "phrase pairs", first=2)

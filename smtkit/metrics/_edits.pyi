@@ -1,0 +1,3 @@
+from numpy import ndarray
+
+def distances(tokens: ndarray, offsets: ndarray, firsts: ndarray, seconds: ndarray) -> ndarray: ...

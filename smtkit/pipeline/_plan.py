@@ -1,0 +1,140 @@
+"""Which steps a system's settings call for, and what each rests on. Nothing runs here."""
+
+import logging
+import os
+from collections.abc import Iterator
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from smtkit.classes._word_classes import WordClasses
+from smtkit.core._errors import StrPath
+from smtkit.pipeline import _class_steps as over_classes
+from smtkit.pipeline import _word_steps as over_words
+from smtkit.pipeline._data import Data
+from smtkit.pipeline._settings import Settings
+from smtkit.pipeline._steps import Input, Step, digest_of, file_digest
+from smtkit.text._corpus import Corpus
+
+SOURCE, TARGET = SIDES = range(2)
+_log = logging.getLogger("smtkit")
+
+
+def _arrays(*texts: Corpus) -> Iterator[Any]:
+    for text in texts:
+        yield from (text.tokens, text.offsets, *text.vocabulary.to_arrays().values())
+
+
+def _file(path: StrPath) -> Input:
+    """A pipe can be read only once, so no earlier step counts as having read the same."""
+    return Input(file_digest(path) if Path(path).is_file() else os.urandom(12).hex(), lambda: path)
+
+
+class Inputs:
+    """The data, as the arguments of steps."""
+
+    def __init__(self, data: Data) -> None:
+        self.data, files = data, data.files
+        self.pairs = Input(digest_of(_arrays(data.source, data.target)), lambda: (data.source, data.target))
+        self.texts = [
+            Input(digest_of([*_arrays(text.corpus), data.held]), partial(data.text, side))
+            for side, text in enumerate(data.texts)
+        ]
+        self.classes = [None if path is None else _file(path) for path in files.classes]
+        self.language_model = None if files.lm is None else _file(files.lm)
+        self.alignment = list(map(_file, files.alignment))
+        self.lines = Input(self.texts[SOURCE].key + self.texts[TARGET].key, data.lines)
+        self.aligned = Input(digest_of([data.aligned]), lambda: data.aligned)
+        self.check_size = cache(self._check_size)
+
+    def _check_size(self, side: int, n_classes: int) -> None:
+        few = n_classes > len((self.data.source, self.data.target)[side].vocabulary)
+        if few and n_classes > np.count_nonzero(self.data.text(side).counts()):
+            message = "The %s text has too few words for %d classes; each is a class of its own."
+            _log.warning(message, ("source", "target")[side], n_classes)
+
+
+class Plan:
+    def __init__(self, inputs: Inputs, settings: Settings) -> None:
+        self.inputs, self.settings = inputs, settings
+        self._pairs = inputs.pairs
+
+    def language_model(self) -> Step:
+        text, given, settings = self.inputs.texts[TARGET], self.inputs.language_model, self.settings
+        if given:
+            return Step("language model", over_words.given_language_model, (given, text), here=True)
+        return Step("language model", over_words.language_model, (text, settings.lm_order, settings.lm_prune))
+
+    def _monolingual_classes(self, side: int, n_classes: int) -> Step:
+        text, given = self.inputs.texts[side], self.inputs.classes[side]
+        if given:
+            return Step("classes", over_classes.given_classes, (text, given), WordClasses.load, here=True)
+        self.inputs.check_size(side, n_classes)
+        return Step("classes", over_classes.clustered, (text, n_classes), WordClasses.load)
+
+    def classes(self, side: int, n_classes: int) -> Step:
+        if self.settings.clustering == "monolingual":
+            return self._monolingual_classes(side, n_classes)
+        start = [self._monolingual_classes(each, n_classes) for each in SIDES]
+        arguments = self._pairs, self._word_links(), self.inputs.texts[TARGET], start
+        both = Step("classes", over_classes.bilingual_classes, arguments)
+        return Step("classes", over_classes.one_side, (both, side), WordClasses.load, here=True)
+
+    def _both_classes(self, n_classes: int) -> list[Step]:
+        return [self.classes(side, n_classes) for side in SIDES]
+
+    @staticmethod
+    def _links(make: Any, *arguments: Any) -> Step:
+        return Step("alignment", make, arguments, over_words.load_links, here=True)
+
+    def _word_links(self) -> Step:
+        inputs, heuristic = self.inputs, self.settings.heuristic
+        if inputs.alignment:
+            return self._links(
+                over_words.given_links, inputs.alignment, inputs.lines, inputs.aligned, heuristic
+            )
+        return self._links(over_words.word_links, self._pairs, heuristic, self.settings.link_threshold)
+
+    def alignment(self) -> Step:
+        settings, links = self.settings, self._word_links()
+        if settings.class_alignment == "none":
+            return links
+        how, both = (settings.heuristic, settings.link_threshold), settings.class_alignment == "intersection"
+        classes = self._both_classes(settings.classes)
+        return self._links(over_classes.class_links, self._pairs, classes, links, how, both)
+
+    def word_table(self) -> Step:
+        induction = self.settings.induction()
+        if induction is None:
+            arguments = self._pairs, self.alignment(), self.settings.phrases()
+            return Step("phrases", over_words.extracted_table, arguments, here=True)
+        links = self.alignment() if induction.extended else None
+        return Step("phrases", over_words.induced_table, (self._pairs, links, induction), here=True)
+
+    def table(self) -> Step:
+        """For linear CSM, the settings must name its weight."""
+        settings, table = self.settings, self.word_table()
+        tables, csm = settings.listed("class_tables"), settings.listed("csm")
+        if tables or csm:
+            data = self._pairs, self.alignment(), self._both_classes(settings.classes)
+            membership = [name for name in settings.listed("membership") if name != "lm"]
+            arguments = table, *data, tables, csm, settings.csm_weighting, membership
+            table = Step("class tables", over_classes.scored_table, arguments)
+        if settings.interpolates:
+            table = Step("class tables", over_classes.mixed_table, (table, settings.csm_weight))
+        return table
+
+    def class_lm(self, n_classes: int) -> Step:
+        arguments = self.inputs.texts[TARGET], self.classes(TARGET, n_classes), self.settings.class_lm_order
+        return Step("class language model", over_classes.class_lm, arguments)
+
+    def joint_model(self, units: str) -> Step:
+        classes = self._both_classes(self.settings.classes) if units == "classes" else []
+        arguments = self._pairs, self.alignment(), classes, self.settings.joint_order
+        return Step("joint model", over_classes.joint_model, arguments)
+
+    def backoff(self) -> Step:
+        classes = self._both_classes(self.settings.backoff_classes)
+        return Step("back-off", over_classes.backoff, (self._pairs, self.alignment(), classes))

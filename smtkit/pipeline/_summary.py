@@ -1,0 +1,42 @@
+"""What training tells of its result."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class TrainingSummary:
+    """What `train` made. The dev figures are None if the model was not tuned."""
+
+    pairs: int = 0
+    dropped: dict[str, int] = field(default_factory=dict)  # pairs, by reason
+    source_words: int = 0
+    target_words: int = 0
+    phrase_pairs: int = 0
+    ngrams: int = 0  # 0 for a given probing binary
+    size: int = 0  # of the model's own files, in bytes
+    dev_pairs: int | None = None
+    dev_unknown: float | None = None  # the percentage of its source words that the training pairs lack
+    dev_bleu: float | None = None
+    seconds: dict[str, float] = field(default_factory=dict)  # by step
+    dev_cer: float | None = None  # these two only for a model of characters
+    dev_word_accuracy: float | None = None
+
+
+def summary_rows(summary: TrainingSummary) -> list[tuple[str, str]]:
+    rows = [
+        (
+            "Sentence pairs",
+            f"{summary.pairs:,} ({summary.source_words:,} and {summary.target_words:,} words)",
+        ),
+        *(("Dropped", f"{count:,} with {reason}") for reason, count in summary.dropped.items()),
+        ("Phrase pairs", f"{summary.phrase_pairs:,}"),
+        *[("N-grams", f"{summary.ngrams:,}")] * bool(summary.ngrams),
+        ("Model size", f"{summary.size / 1e6:,.1f} MB"),
+    ]
+    if summary.dev_bleu is None:
+        return [*rows, ("Dev BLEU", "none: the model is not tuned")]
+    if summary.dev_cer is not None:
+        rows.append(("Dev CER", f"{summary.dev_cer:.2f}% on {summary.dev_pairs:,} pairs"))
+        return [*rows, ("Word accuracy", f"{summary.dev_word_accuracy:.2f}%")]
+    rows.append(("Unknown words", f"{summary.dev_unknown:.1f}% of the dev set"))
+    return [*rows, ("Dev BLEU", f"{summary.dev_bleu:.2f} on {summary.dev_pairs:,} pairs")]

@@ -1,0 +1,95 @@
+"""Tuning a system whose files are in place, as steps."""
+
+import json
+import logging
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from smtkit.core._files import atomic_file
+from smtkit.core._resources import Resources
+from smtkit.decoder._decoder import Engine
+from smtkit.decoder._ini import Ini
+from smtkit.pipeline._data import DevSet
+from smtkit.pipeline._plan import Plan
+from smtkit.pipeline._settings import Settings
+from smtkit.pipeline._steps import Input, Runner, Step, digest_of
+from smtkit.pipeline._system import System
+from smtkit.tune._loop import TuningError, TuningSettings, dev_value, tune
+from smtkit.tune._objectives import OBJECTIVES
+
+CSM_WEIGHTS = (0.5, 0.2, 0.8)  # the first serves for tuning, and without a dev set
+_log = logging.getLogger("smtkit")
+
+
+@dataclass(frozen=True)
+class Tuned:
+    weights: dict[str, list[float]]
+    curve: list[float]  # each round's score
+    translations: list[str]  # of the dev set, not yet restored
+
+
+def _save(value: object, path: Path) -> None:
+    with atomic_file(path) as file:
+        file.write(json.dumps(value).encode())
+
+
+def _tune(path: Path, resources: Resources, ini: Ini, dev: DevSet, settings: TuningSettings) -> None:
+    engine = Engine(ini, resources)
+    best, curve = tune(engine, dev.source, [dev.target], settings, resources)
+    _save([engine.by_feature(best.weights.tolist()), curve, best.translations], path)
+
+
+def _evaluate(path: Path, resources: Resources, ini: Ini, dev: DevSet, metric: str) -> None:
+    _save(dev_value(Engine(ini, resources), dev.source, [dev.target], metric, resources), path)
+
+
+class Tuner:
+    """Leaves the tuned weights in `ini`."""
+
+    def __init__(self, system: System, ini: Ini, plan: Plan, runner: Runner) -> None:
+        self._system, self._ini, self._inputs, self._runner = system, ini, plan.inputs, runner
+
+    def _run(self, make: Any, settings: object) -> Any:
+        ini, dev = self._ini, self._inputs.data.dev
+        assert dev is not None
+        model = [
+            {name: [value.text for value in values] for name, values in ini.sections.items()},
+            [(line.type, line.keys, line.weights) for line in ini.features],
+            {name: step.key for name, step in self._system.files.items()},
+        ]
+        arguments = (
+            Input(digest_of([json.dumps(model).encode()]), lambda: ini),
+            Input(digest_of("\n".join(side).encode() for side in (dev.source, dev.target)), lambda: dev),
+            settings,
+        )
+        try:
+            return json.loads(
+                self._runner.product(Step("tuning", make, arguments, here=True)).path.read_bytes()
+            )
+        except TuningError as error:
+            files = self._inputs.data.files
+            if not dev.held_out:
+                raise TuningError(error.cause, error.remedy, files.dev_target) from None
+            remedy = "Give more text and check that its lines match, or skip tuning with --max-rounds 0."
+            raise TuningError(error.cause, remedy, files.target) from None
+
+    def tune(self, settings: Settings) -> Tuned:
+        tuned = Tuned(*self._run(_tune, settings.tuning()))
+        for line in self._ini.features:
+            line.weights = tuned.weights[line.name]
+        return tuned
+
+    def choose_csm_weight(self, settings: Settings) -> Settings:
+        """Tries each mix with feature weights that are tuned for the first, and leaves the best in place."""
+        self.tune(settings)
+        values, objective = {}, OBJECTIVES[settings.metric]
+        for weight in CSM_WEIGHTS:
+            self._system.replace_table(Plan(self._inputs, replace(settings, csm_weight=weight)))
+            values[weight] = self._run(_evaluate, settings.metric)
+            _log.info(
+                "CSM weight %g: dev %s %.2f", weight, objective.name, objective.reported(values[weight])
+            )
+        settings = replace(settings, csm_weight=max(values, key=values.__getitem__))
+        self._system.replace_table(Plan(self._inputs, settings))
+        return settings
