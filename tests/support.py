@@ -20,6 +20,11 @@ def lines_of(path):
     return (gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data).decode().split("\n")[:-1]
 
 
+def contents(folder):
+    """Of a model folder, without the report, which has the times."""
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != "report.html"}
+
+
 def write(path, lines):
     path.write_bytes("".join(f"{line}\n" for line in lines).encode())
     return path

@@ -2,13 +2,9 @@ import random
 import shutil
 
 import pytest
-from support import lines_of, write
+from support import contents, lines_of, write
 
 import smtkit
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != "report.html"}
 
 
 def test_raw_text_comes_back_cased_and_detokenised(corpus, model):
