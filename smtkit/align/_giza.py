@@ -36,7 +36,7 @@ def _likeness(path: StrPath, text: Corpus) -> int:
     """How many of the first generated sentences are those of the text."""
     found = 0
     for _, (_, pair, generated, _) in zip(range(_SAMPLE), _entries(path), strict=False):
-        if 0 <= pair < len(text):
+        if 0 <= pair < len(text) and generated.strip():
             found += text.part(pair, pair + 1).lines()[0] in (generated.strip(), escape(generated.strip()))
     return found
 

@@ -4,7 +4,7 @@ from dataclasses import fields
 
 from smtkit.cli import _moses_training as moses
 from smtkit.cli._display import progress_bars, summary_text
-from smtkit.cli._options import Parser
+from smtkit.cli._options import Parser, add_corpus_options
 from smtkit.pipeline._presets import PRESETS
 from smtkit.pipeline._settings import Settings
 from smtkit.pipeline._training import train
@@ -15,9 +15,11 @@ def run(arguments: list[str]) -> None:
     add = parser.add_argument
     add("--source", metavar="F", help="the text in the language to translate from")
     add("--target", metavar="E", help="its translation")
+    add_corpus_options(parser)
     add("--model", metavar="DIR", help="the folder to write")
     add("--dev-source", metavar="F", help="text to tune on (default: held out from the training text)")
     add("--dev-target", metavar="E", help="its translation")
+    add("--dev-corpus", metavar="FILE", help="or both in one file, as for --corpus")
     add("--source-lang", metavar="L", help="default: the file's suffix, else neutral rules")
     add("--target-lang", metavar="L", help="likewise")
     add(
@@ -31,7 +33,6 @@ def run(arguments: list[str]) -> None:
     add("--mono-target", metavar="E", help="more in the target language, also for the language models")
     add("--source-classes", metavar="FILE", help="word classes in mkcls' format, instead of clustering")
     add("--target-classes", metavar="FILE", help="likewise")
-    add("--corpus", metavar="FILE")
     add("--alignment", nargs="+", metavar="FILE", help="your own links, or GIZA's two A3 files")
     add("--lm", action="append", metavar="FILE", help="your own language model, ARPA or binary")
     add("--scheduler", metavar="ADDRESS", help="of Dask, whose workers then do the work")
@@ -51,6 +52,10 @@ def run(arguments: list[str]) -> None:
         if written := moses.apply_flags(options):
             print(written)
             return
+        if "corpus" in options:
+            if options.keys() & {"source", "target"}:
+                parser.error("--corpus stands in place of --source and --target")
+            options.update(source=options.pop("corpus"), target=None)
         if missing := [f"--{name}" for name in ("source", "target", "model") if name not in options]:
             parser.error(f"the following arguments are required: {', '.join(missing)}")
         summary = train(**options)

@@ -9,7 +9,6 @@ import threading
 import weakref
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any
 
@@ -101,6 +100,7 @@ class Cluster:
         except ImportError:
             raise InputError("--scheduler needs Dask", "Install it: pip install 'smtkit[cluster]'") from None
         self._address = address
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs a lost connection as tracebacks
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError):
@@ -123,6 +123,17 @@ class Cluster:
         scratch: StrPath | None,
     ) -> Iterator[Any]:
         """As `Resources.distribute`."""
+        try:
+            yield from self._run(start, shared, items, sums, scratch)
+        except Exception:
+            if self._client.status == "running":
+                raise
+            remedy = "Start it again, and repeat the command."
+            raise InputError(f"the Dask scheduler at {self._address} is gone", remedy) from None
+
+    def _run(
+        self, start: Any, shared: Any, items: Iterable[Any], sums: Sequence[ndarray], scratch: StrPath | None
+    ) -> Iterator[Any]:
         n_threads = self._n_threads()
         batches: Iterable[list[Any]] = ([item] for item in items)
         if sums:  # every task returns a copy of them, so there must be few
@@ -153,9 +164,6 @@ class Cluster:
         except KilledWorker:
             remedy = "Give the workers more memory, or start them with --memory-limit 0."
             raise InputError("one task has ended several workers in turn", remedy) from None
-        except CancelledError:
-            remedy = "Start it again, and repeat the command."
-            raise InputError(f"the Dask scheduler at {self._address} is gone", remedy) from None
         result = task.with_suffix(".result")
         results, parts = _read(result)
         for path in (task, result):

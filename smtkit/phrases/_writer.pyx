@@ -16,7 +16,7 @@ import numpy as np
 
 from smtkit.core._errors import InputError
 
-TablePart = namedtuple("TablePart", "data words nodes palette n_pairs")
+TablePart = namedtuple("TablePart", "data words nodes palette n_pairs", module=__name__)
 
 
 cdef inline void put_count(Buffer* out, double count) noexcept nogil:

@@ -18,6 +18,7 @@ from smtkit.metrics._scores import Scores, paired_p_value, score
 from smtkit.model._manifest import TRAINED, new_folder, read_manifest
 from smtkit.model._translator import Translator
 from smtkit.pipeline import _reports as reports
+from smtkit.pipeline._data import Files
 from smtkit.pipeline._experiment_file import ExperimentFile
 from smtkit.pipeline._steps import Runner
 from smtkit.pipeline._summary import TrainingSummary
@@ -45,11 +46,9 @@ class SystemResult:
 
 
 class _Test:
-    def __init__(self, experiment: ExperimentFile, threads: int) -> None:
-        self._source, self._reference = read_parallel(
-            experiment.path("test-source"), experiment.path("test-target")
-        )
-        self._tokenized, self._characters = experiment.files().tokenized, experiment.files().characters
+    def __init__(self, paths: tuple[StrPath, ...], files: Files, threads: int) -> None:
+        self._source, self._reference = read_parallel(*paths)
+        self._tokenized, self._characters = files.tokenized, files.characters
         self._threads = threads
 
     def run(self, model: Path, summary: TrainingSummary) -> tuple[SystemResult, list[str]]:
@@ -141,7 +140,7 @@ def run_experiment(
 ) -> list[SystemResult]:
     """Trains, tunes and tests each system of an experiment file. The arguments override the file."""
     experiment = ExperimentFile(config)
-    files, systems, output = experiment.files(), experiment.systems(seed), experiment.path("output")
+    systems, output = experiment.systems(seed), experiment.path("output")
     threads = experiment.count("threads") if threads is None else threads
     resources = Resources(
         threads,
@@ -149,13 +148,16 @@ def run_experiment(
         None,
         scheduler or experiment.shared.get("scheduler"),
     )
-    test, n_runs = _Test(experiment, resources.threads), experiment.count("tuning-runs") or 1
+    n_runs = experiment.count("tuning-runs") or 1
     results: list[SystemResult] = []
     baseline: list[str] = []
     estimates = {}
+    experiment.check_files()
     check_writable(output / "results.json")
     with workshop(output / ".work", output) as scratch:
         resources.scratch = scratch
+        files, test_files = experiment.files(scratch)
+        test = _Test(test_files, files, resources.threads)
         runner = Runner(output / ".work" / STEPS, resources)
         trainer = Trainer(files, runner, resources)
         for name, recipe in systems.items():

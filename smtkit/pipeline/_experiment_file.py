@@ -10,12 +10,11 @@ from smtkit.core._errors import InputError, StrPath, suggest
 from smtkit.pipeline._data import Files
 from smtkit.pipeline._presets import Recipe
 from smtkit.pipeline._settings import Settings
-from smtkit.text._reader import read_lines
+from smtkit.pipeline._unpacking import Unpacker
+from smtkit.text._reader import check_readable, read_settings
 
-_REQUIRED = ("source", "target", "test-source", "test-target", "output")
+_TEXTS = tuple(prefix + key for prefix in ("", "dev-", "test-") for key in ("source", "target", "corpus"))
 _OPTIONAL_FILES = (
-    "dev-source",
-    "dev-target",
     "mono-source",
     "mono-target",
     "source-classes",
@@ -23,6 +22,8 @@ _OPTIONAL_FILES = (
     "lm",
 )
 _OPTIONS = (
+    "output",
+    "columns",
     "source-lang",
     "target-lang",
     "tokenized",
@@ -33,14 +34,15 @@ _OPTIONS = (
     "memory",
     "scheduler",
 )
-_SHARED_KEYS = (*_REQUIRED, *_OPTIONAL_FILES, *_OPTIONS)
+_SHARED_KEYS = (*_TEXTS, *_OPTIONAL_FILES, *_OPTIONS)
 _DEFAULTS = {setting.name.replace("_", "-"): setting.default for setting in fields(Settings)} | {"preset": ""}
 _SHARED = "experiment"
+_SIDES = ("source", "target")
 
 
 class ExperimentFile:
     def __init__(self, path: StrPath) -> None:
-        self._path, self._lines = path, read_lines(path)
+        self._path, self._lines = path, read_settings(path)
         self._parser = configparser.ConfigParser(
             interpolation=None, inline_comment_prefixes=("#",), default_section=_SHARED
         )
@@ -53,7 +55,13 @@ class ExperimentFile:
         self.shared = self._parser.defaults()
         for key in self.shared.keys() - {*_SHARED_KEYS, *_DEFAULTS}:
             raise self._error(_SHARED, key, f"unknown key '{key}'", suggest(key, [*_SHARED_KEYS, *_DEFAULTS]))
-        for key in _REQUIRED:
+        required = ["output"]
+        for prefix in ("", "test-"):
+            required += [prefix + side for side in _SIDES if prefix + "corpus" not in self.shared]
+        for key in (f"{prefix}{side}" for prefix in ("", "dev-", "test-") for side in _SIDES):
+            if key in self.shared and (whole := key[:-6] + "corpus") in self.shared:
+                raise self._error(_SHARED, key, f"{whole} holds both sides already", f"Drop it, or {key}.")
+        for key in required:
             if key not in self.shared:
                 raise InputError(f"[{_SHARED}] has no {key}", f"Add a line '{key} = ...'.", path)
 
@@ -87,17 +95,34 @@ class ExperimentFile:
             remedy = remedies.get(type(like), "Give a whole number.")
             raise self._error(section, key, f"{key} is '{text}'", remedy) from None
 
-    def files(self) -> Files:
+    def _sides(self, prefix: str, unpacker: Unpacker) -> tuple[Any, ...]:
+        if prefix + "corpus" in self.shared:
+            return unpacker.sides(self.path(prefix + "corpus"), prefix + "corpus")
+        return tuple(self.path(prefix + side) if prefix + side in self.shared else None for side in _SIDES)
+
+    def check_files(self) -> None:
+        check_readable(*(self.path(key) for key in (*_TEXTS, *_OPTIONAL_FILES) if key in self.shared))
+
+    def files(self, scratch: Path) -> tuple[Files, tuple[StrPath, ...]]:
+        """Those to train on, and the two sides of the test set. Corpora are unpacked into `scratch`."""
         more = [self.path(key) if key in self.shared else None for key in _OPTIONAL_FILES]
         languages = self.shared.get("source-lang"), self.shared.get("target-lang")
+        unpacker = Unpacker(languages, self.shared.get("columns"), scratch)
+        texts, dev, test = (self._sides(prefix, unpacker) for prefix in ("", "dev-", "test-"))
         tokenized, characters = [
             key in self.shared and self.value(_SHARED, key, False) for key in ("tokenized", "characters")
         ]
         alignment = tuple(map(self._resolved, filter(None, self.shared.get("alignment", "").splitlines())))
-        extras: Any = (more[2], more[3]), (more[4], more[5]), alignment, more[6], characters
-        return Files(
-            self.path("source"), self.path("target"), more[0], more[1], *languages, tokenized, *extras
+        rest: Any = (
+            *unpacker.languages,
+            tokenized,
+            (more[0], more[1]),
+            (more[2], more[3]),
+            alignment,
+            more[4],
+            characters,
         )
+        return Files(texts[0], texts[1], dev[0], dev[1], *rest), test
 
     def count(self, key: str) -> int | None:
         if key in self.shared and self.value(_SHARED, key, 0) < 1:

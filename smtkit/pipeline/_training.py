@@ -26,6 +26,7 @@ from smtkit.pipeline._steps import Runner, Step
 from smtkit.pipeline._summary import TrainingSummary, summary_rows
 from smtkit.pipeline._system import System
 from smtkit.pipeline._tuning import CSM_WEIGHTS, Tuned, Tuner
+from smtkit.pipeline._unpacking import Unpacker
 
 _log = logging.getLogger("smtkit")
 
@@ -148,7 +149,7 @@ class Trainer:
 
 def train(
     source: StrPath,
-    target: StrPath,
+    target: StrPath | None,
     model: StrPath,
     *,
     dev_source: StrPath | None = None,
@@ -160,6 +161,8 @@ def train(
     mono_target: StrPath | None = None,
     source_classes: StrPath | None = None,
     target_classes: StrPath | None = None,
+    dev_corpus: StrPath | None = None,
+    columns: str | Sequence[str | int] | None = None,
     alignment: StrPath | Sequence[StrPath] | None = None,
     lm: StrPath | None = None,
     characters: bool = False,
@@ -172,15 +175,23 @@ def train(
     """Trains and tunes a system on two files that match line by line, and writes its folder.
 
     `settings` are the further options of `smtkit train`, such as seed=2 or lm_order=4.
+    If `target` is None, `source` is a corpus with both sides, as for --corpus.
     `alignment` is a file of links, or GIZA's two A3 files. Steps that an earlier call for the same
     folder has finished are not run again.
     """
     links = (alignment,) if isinstance(alignment, str | os.PathLike) else tuple(alignment or ())
-    extras = (mono_source, mono_target), (source_classes, target_classes), links, lm, characters
-    files = Files(source, target, dev_source, dev_target, source_lang, target_lang, tokenized, *extras)
+    extras: Any = (mono_source, mono_target), (source_classes, target_classes), links, lm, characters
+    if dev_corpus is not None and (dev_source or dev_target):
+        raise InputError("the dev set is named twice", "Give --dev-corpus, or --dev-source and --dev-target.")
+    if columns is not None and target is not None and dev_corpus is None:
+        raise InputError("there is no corpus to take columns from", "Give --corpus, or drop --columns.")
     recipe, resources = Recipe(preset, settings), Resources(threads, memory, scheduler=scheduler)
     with new_folder(model, TRAINED) as (folder, manifest):
         resources.scratch = scratch_beside(folder)
+        unpacker = Unpacker((source_lang, target_lang), columns, scratch_beside(folder))
+        texts = unpacker.sides(source, "train") if target is None else (source, target)
+        dev = (dev_source, dev_target) if dev_corpus is None else unpacker.sides(dev_corpus, "dev")
+        files = Files(*texts, *dev, unpacker.languages[0], unpacker.languages[1], tokenized, *extras)
         runner = Runner(folder.with_name(STEPS), resources, earlier=Path(model))
         trainer = Trainer(files, runner, resources)
         summary = trainer.train(Path(model).resolve().name, recipe, folder, manifest)

@@ -14,8 +14,18 @@ from smtkit.text._corpus import read_bitext
 
 SOURCE, TARGET = ["a b", "", "b c'", "a c'"], ["x y", "", "y z'", "x z'"]
 A3 = {
-    "f-e.A3": [("a b", "x ({ 2 }) y ({ 1 })"), ("", ""), ("b c'", "y ({ 2 }) z' ({ 1 })"), ("a c'", "x ({ }) z' ({ })")],
-    "e-f.A3": [("x y", "a ({ 2 }) b ({ 1 })"), ("", ""), ("y z'", "b ({ 2 }) c' ({ 1 })"), ("x z'", "a ({ }) c' ({ })")],
+    "f-e.A3": [
+        ("a b", "x ({ 2 }) y ({ 1 })"),
+        ("", ""),
+        ("b c'", "y ({ 2 }) z' ({ 1 })"),
+        ("a c'", "x ({ }) z' ({ })"),
+    ],
+    "e-f.A3": [
+        ("x y", "a ({ 2 }) b ({ 1 })"),
+        ("", ""),
+        ("y z'", "b ({ 2 }) c' ({ 1 })"),
+        ("x z'", "a ({ }) c' ({ })"),
+    ],
 }
 
 
@@ -26,7 +36,10 @@ def tiny(tmp_path, monkeypatch):
     write(tmp_path / "c.e", TARGET)
     write(tmp_path / "links", ["0-1 1-0", "", "0-1 1-0", ""])
     for name, entries in A3.items():
-        blocks = (f"# Sentence pair ({k}) source\n{text} \nNULL ({{ }}) {links} " for k, (text, links) in enumerate(entries, 1))
+        blocks = (
+            f"# Sentence pair ({k}) source\n{text} \nNULL ({{ }}) {links} "
+            for k, (text, links) in enumerate(entries, 1)
+        )
         write(tmp_path / name, blocks)
     return tmp_path
 
@@ -79,7 +92,8 @@ def test_a_given_language_model_decides_however_it_is_escaped(tiny, spelling):
 
 
 def test_train_model_perls_flags_write_moses_files_in_steps(tiny, capsys):
-    flags = "train -root-dir r -corpus c -f f -e e -alignment grow-diag-final-and -mgiza -external-bin-dir /x -cores 2"
+    flags = "train -root-dir r -corpus c -f f -e e -alignment grow-diag-final-and"
+    flags += " -mgiza -external-bin-dir /x -cores 2"
     assert main([*flags.split(), "-last-step", "3"]) == 0
     shutil.copy("links", "r/model/aligned.grow-diag-final-and")
     smtkit.estimate_lm("c.e", "lm.arpa", order=2)
@@ -109,9 +123,12 @@ def test_gizas_files_give_moses_alignment_and_table(tmp_path):
     for pair in ("de-en", "en-de"):
         (tmp_path / f"giza.{pair}").mkdir()
         shutil.copy(MOSES / f"links/{pair}.A3.final.gz", tmp_path / f"giza.{pair}")
-    flags = f"-root-dir {tmp_path} -corpus {MOSES}/corpus -f de -e en -alignment grow-diag-final-and -first-step 3"
+    flags = f"-root-dir {tmp_path} -corpus {MOSES}/corpus -f de -e en"
+    flags += " -alignment grow-diag-final-and -first-step 3"
     assert main(["train", *flags.split()]) == 0
-    assert read_table(tmp_path / "model/phrase-table.gz").keys() == read_table(MOSES / "phrase-table.gz").keys()
+    assert (
+        read_table(tmp_path / "model/phrase-table.gz").keys() == read_table(MOSES / "phrase-table.gz").keys()
+    )
     pairs = read_bitext(MOSES / "corpus.de", MOSES / "corpus.en", Resources())
     read_alignment(sorted(MOSES.glob("links/*.gz")), *pairs, "union", Resources()).write(tmp_path / "union")
     ours, theirs = (lines_of(path) for path in (tmp_path / "union", MOSES / "links/aligned.union"))

@@ -24,7 +24,7 @@ class Parsed(HTMLParser):
 
 
 def test_a_report_has_its_parts_and_users_text_stays_text(tmp_path):
-    lines = [f"{MARKUP} w{k % 7} w{k % 5} \"><img/src=x>" for k in range(40)]
+    lines = [f'{MARKUP} w{k % 7} w{k % 5} "><img/src=x>' for k in range(40)]
     files = [write(tmp_path / name, [f"{line} {name}" for line in lines]) for name in "fe"]
     dev = [write(tmp_path / f"dev.{name}", [f"{line} <b>{name}" for line in lines[:5]]) for name in "fe"]
     smtkit.train(*files, tmp_path / "<i>", dev_source=dev[0], dev_target=dev[1], tokenized=True, max_rounds=1)
@@ -46,9 +46,13 @@ def test_any_curve_can_be_drawn(tmp_path, values):
 
 @pytest.mark.parametrize("method", ["extended", "paper"])
 def test_training_by_mdl_gives_a_small_good_table_and_its_curves(corpus, model, tmp_path, method):
-    summary = smtkit.train(corpus / "train.xx", corpus / "train.en", tmp_path / "model", mdl=method, max_rounds=2)
+    summary = smtkit.train(
+        corpus / "train.xx", corpus / "train.en", tmp_path / "model", mdl=method, max_rounds=2
+    )
     output = smtkit.Translator.load(tmp_path / "model").translate(lines_of(corpus / "test.xx"))
     assert smtkit.score(output, lines_of(corpus / "test.en")).bleu > 60
-    assert (tmp_path / "model/phrase-table.bin").stat().st_size < (model / "phrase-table.bin").stat().st_size / 5
+    assert (tmp_path / "model/phrase-table.bin").stat().st_size < (
+        model / "phrase-table.bin"
+    ).stat().st_size / 5
     assert summary.phrase_pairs < 2000
     assert "Description length" in Parsed(tmp_path / "model/report.html").text

@@ -2,7 +2,6 @@
 
 import errno
 import logging
-import os
 import re
 import shutil
 import signal
@@ -17,7 +16,14 @@ import smtkit
 from smtkit.core import _folders
 from smtkit.core._store import StoreWriter
 
-SMALL = {"max_rounds": 1, "classes": 6, "class_lm": [6], "joint": "classes", "preset": "baseline", "pop_limit": 20}
+SMALL = {
+    "max_rounds": 1,
+    "classes": 6,
+    "class_lm": [6],
+    "joint": "classes",
+    "preset": "baseline",
+    "pop_limit": 20,
+}
 
 
 @pytest.fixture(scope="module")
@@ -164,7 +170,7 @@ def test_a_users_folder_by_our_working_name_is_left_alone(files, tmp_path):
     write(tmp_path / ".model.partial/thesis.txt", ["mine"])
     with pytest.raises(smtkit.InputError, match="did not write"):
         smtkit.train(*files, tmp_path / "model")
-    assert sorted(os.listdir(tmp_path / ".model.partial")) == ["new", "thesis.txt"]
+    assert sorted(path.name for path in (tmp_path / ".model.partial").iterdir()) == ["new", "thesis.txt"]
 
 
 def test_dask_gives_the_same_model_though_a_worker_is_killed(files, unbroken, cluster, tmp_path, monkeypatch):
