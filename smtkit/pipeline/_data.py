@@ -7,11 +7,13 @@ import numpy as np
 
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
+from smtkit.text._character_preparation import prepare_characters
 from smtkit.text._cleaning import clean
 from smtkit.text._corpus import Corpus, check_has_words
 from smtkit.text._languages import language_of
 from smtkit.text._preparation import PreparedText, prepare_text
 from smtkit.text._reader import check_parallel, check_readable, read_parallel
+from smtkit.text._warnings import warn_of_faults
 
 _MAX_HELD_OUT = 2000
 _MIN_HELD_OUT = 5
@@ -35,7 +37,9 @@ class Files:
     characters: bool = False
 
     def __post_init__(self) -> None:
-        if self.alignment and not (self.tokenized or self.characters):
+        if self.alignment and self.characters:
+            raise InputError("given links are between words", "Drop them, or --characters.")
+        if self.alignment and not self.tokenized:
             raise InputError("given links count the words as they stand in the files", "Add --tokenized.")
 
     @property
@@ -111,7 +115,10 @@ def load_data(files: Files, max_length: int, hold_out_seed: int | None, resource
         (files.target, language_of(files.target, files.target_lang), files.tokenized, files.monolingual[1]),
     ]
     given = _read_dev(files)
-    source, target = resources.run(lambda side: prepare_text(*side), sides, "Reading")
+    if files.characters:
+        source, target = prepare_characters([(side[0], side[3]) for side in sides])
+    else:
+        source, target = resources.run(lambda side: prepare_text(*side), sides, "Reading")
     check_parallel(files.source, source.n_lines[0], files.target, target.n_lines[0])
     for text, path in zip((source, target), files.monolingual, strict=True):
         if path is not None:
@@ -135,6 +142,13 @@ def load_data(files: Files, max_length: int, hold_out_seed: int | None, resource
         dev = DevSet(
             prepared[0], prepared[1], list(map(target.preparation.restore, prepared[1])), held_out=True
         )
+    warn_of_faults(
+        (parallel[0], parallel[1]),
+        (files.source, files.target),
+        [side[1] for side in sides],
+        [dev.source, dev.target] if dev and given else None,
+        (files.dev_source or "", files.dev_target or ""),
+    )
     pairs = resources.run(lambda text: text.select(keep & ~held).by_frequency(), parallel)
     n_dropped = {reason: len(at) for reason, at in dropped.items()}
     return Data(files, (source, target), pairs[0], pairs[1], held, keep & ~held, dev, n_dropped)

@@ -20,6 +20,7 @@ _CHARACTERS: dict[str, Any] = {
     "lm_order": 10,
     "metric": "cer",
 }
+_INDUCED = {"distortion_limit": 20}  # short phrases must jump where long ones would hold the reordering
 _KINDS: dict[type, tuple[type, str]] = {
     str: (str, "a name"),
     int: (Integral, "a whole number"),
@@ -90,4 +91,5 @@ class Recipe:
         given = {name: _as_setting(name, value) for name, value in self.chosen.items() if value is not None}
         plain = self.preset == "baseline" or given.get("max_rounds") == 0
         best = {} if plain or data is None else _best(data, given.get("mdl", "none"))
-        return Settings(**(_CHARACTERS if files and files.characters else {}) | best | given)
+        implied = _INDUCED if given.get("mdl", "none") != "none" else {}
+        return Settings(**best | implied | (_CHARACTERS if files and files.characters else {}) | given)
