@@ -20,7 +20,6 @@ _CHARACTERS: dict[str, Any] = {
     "lm_order": 10,
     "metric": "cer",
 }
-_INDUCED = {"distortion_limit": 20}  # short phrases must jump where long ones would hold the reordering
 _KINDS: dict[type, tuple[type, str]] = {
     str: (str, "a name"),
     int: (Integral, "a whole number"),
@@ -91,5 +90,4 @@ class Recipe:
         given = {name: _as_setting(name, value) for name, value in self.chosen.items() if value is not None}
         plain = self.preset == "baseline" or given.get("max_rounds") == 0
         best = {} if plain or data is None else _best(data, given.get("mdl", "none"))
-        implied = _INDUCED if given.get("mdl", "none") != "none" else {}
-        return Settings(**best | implied | (_CHARACTERS if files and files.characters else {}) | given)
+        return Settings(**(_CHARACTERS if files and files.characters else {}) | best | given)

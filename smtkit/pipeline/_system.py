@@ -97,8 +97,8 @@ class System:
             weights = [0.4, -1, -0.3] if settings.listed("backoff") else [0.2, -0.5, -0.3]
             self._add("Backoff", "Backoff0", " ".join([path, *keys]), weights)
 
-    def ini(self) -> Ini:
-        settings = self._settings
+    def ini(self, settings: Settings) -> Ini:
+        """With the first weights. The settings may differ from the plan's in how to search."""
         sections: dict[str, list[Any]] = {
             "input-factors": [0],
             "mapping": ["0 T 0"],

@@ -123,12 +123,18 @@ class Trainer:
         for text, file in zip(data.texts, (SOURCE_PREPARATION, TARGET_PREPARATION), strict=True):
             text.preparation.save(folder / file)
         system = System(folder, plan, self._runner)
-        ini, tuned, self.placed = system.ini(), None, system.files
+        ini, tuned, self.placed = system.ini(plan.settings), None, system.files
         if data.dev and settings.max_rounds:
-            tuner = Tuner(system, ini, plan, self._runner)
+            tuner = Tuner(system, plan, self._runner)
+            if (
+                settings.induction()
+                and settings.distortion_limit
+                and recipe.chosen.get("distortion_limit") is None
+            ):
+                plan = Plan(inputs, tuner.choose_distortion_limit(plan.settings))
             if weight_is_open:
                 plan = Plan(inputs, tuner.choose_csm_weight(plan.settings))
-            tuned = tuner.tune(plan.settings)
+            tuned, ini = tuner.tune(plan.settings), tuner.ini
         ini.write(folder / INI, "Trained by smtkit. Paths are relative to this file.")
         manifest.update(
             tokenized=self._files.tokenized,

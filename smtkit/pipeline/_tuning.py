@@ -19,12 +19,14 @@ from smtkit.tune._loop import TuningError, TuningSettings, dev_value, tune
 from smtkit.tune._objectives import OBJECTIVES
 
 CSM_WEIGHTS = (0.5, 0.2, 0.8)  # the first serves for tuning, and without a dev set
+_WIDE_DISTORTION = 20
 _log = logging.getLogger("smtkit")
 
 
 @dataclass(frozen=True)
 class Tuned:
     weights: dict[str, list[float]]
+    value: float  # of the objective
     curve: list[float]  # each round's score
     translations: list[str]  # of the dev set, not yet restored
 
@@ -37,7 +39,7 @@ def _save(value: object, path: Path) -> None:
 def _tune(path: Path, resources: Resources, ini: Ini, dev: DevSet, settings: TuningSettings) -> None:
     engine = Engine(ini, resources)
     best, curve = tune(engine, dev.source, [dev.target], settings, resources)
-    _save([engine.by_feature(best.weights.tolist()), curve, best.translations], path)
+    _save([engine.by_feature(best.weights.tolist()), best.value, curve, best.translations], path)
 
 
 def _evaluate(path: Path, resources: Resources, ini: Ini, dev: DevSet, metric: str) -> None:
@@ -47,11 +49,12 @@ def _evaluate(path: Path, resources: Resources, ini: Ini, dev: DevSet, metric: s
 class Tuner:
     """Leaves the tuned weights in `ini`."""
 
-    def __init__(self, system: System, ini: Ini, plan: Plan, runner: Runner) -> None:
-        self._system, self._ini, self._inputs, self._runner = system, ini, plan.inputs, runner
+    def __init__(self, system: System, plan: Plan, runner: Runner) -> None:
+        self._system, self._inputs, self._runner = system, plan.inputs, runner
+        self.ini = system.ini(plan.settings)
 
     def _run(self, make: Any, settings: object) -> Any:
-        ini, dev = self._ini, self._inputs.data.dev
+        ini, dev = self.ini, self._inputs.data.dev
         assert dev is not None
         model = [
             {name: [value.text for value in values] for name, values in ini.sections.items()},
@@ -76,9 +79,20 @@ class Tuner:
 
     def tune(self, settings: Settings) -> Tuned:
         tuned = Tuned(*self._run(_tune, settings.tuning()))
-        for line in self._ini.features:
+        for line in self.ini.features:
             line.weights = tuned.weights[line.name]
         return tuned
+
+    def choose_distortion_limit(self, settings: Settings) -> Settings:
+        """An induced table's short phrases must jump where long ones would hold the reordering inside."""
+        values = {}
+        for each in (settings, replace(settings, distortion_limit=_WIDE_DISTORTION)):
+            self.ini = self._system.ini(each)
+            values[each] = self.tune(each).value
+        settings = max(values, key=values.__getitem__)
+        _log.info("The dev set prefers a distortion limit of %d.", settings.distortion_limit)
+        self.ini = self._system.ini(settings)
+        return settings
 
     def choose_csm_weight(self, settings: Settings) -> Settings:
         """Tries each mix with feature weights that are tuned for the first, and leaves the best in place."""

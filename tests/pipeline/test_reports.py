@@ -47,7 +47,13 @@ def test_any_curve_can_be_drawn(tmp_path, values):
 @pytest.mark.parametrize("method", ["extended", "paper"])
 def test_training_by_mdl_gives_a_small_good_table_and_its_curves(corpus, model, tmp_path, method):
     summary = smtkit.train(
-        corpus / "train.xx", corpus / "train.en", tmp_path / "model", mdl=method, max_rounds=2
+        corpus / "train.xx",
+        corpus / "train.en",
+        tmp_path / "model",
+        mdl=method,
+        max_rounds=2,
+        pop_limit=30,
+        preset="baseline",
     )
     output = smtkit.Translator.load(tmp_path / "model").translate(lines_of(corpus / "test.xx"))
     assert smtkit.score(output, lines_of(corpus / "test.en")).bleu > 60
