@@ -9,6 +9,7 @@ from smtkit.decoder._sections import Value
 from smtkit.model._manifest import INI
 from smtkit.phrases._compiled import open_table
 from smtkit.pipeline._plan import TARGET, Plan
+from smtkit.pipeline._settings import Settings
 from smtkit.pipeline._steps import Runner, Step, link
 
 _TABLE = "phrase-table.bin"
