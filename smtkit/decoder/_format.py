@@ -17,7 +17,7 @@ def weights_report(ini: Ini) -> str:
 
 
 def _span(span: range) -> str:
-    return str(span.start) if len(span) == 1 else f"{span.start}-{span.stop - 1}"
+    return str(span.start) if len(span) <= 1 else f"{span.start}-{span.stop - 1}"
 
 
 def _pairs(links: list[tuple[int, int]]) -> str:
@@ -75,7 +75,7 @@ class Format:
         return "".join(piece + " " for piece in pieces)
 
     def best(self, number: int, translation: Translation) -> str:
-        head = f"{number} " * self._id + f"{translation.score:g} " * self._score
+        head = f"{translation.score:g} " * self._score + f"{number} " * self._id
         return (
             head + self.text(translation) + (f"||| {self.links(translation)}" if self._links else "") + "\n"
         )

@@ -5,7 +5,7 @@ import hashlib
 import re
 from importlib import resources
 
-from fastapi import FastAPI, HTTPException, Request, Response
+from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
 from starlette.requests import ClientDisconnect
@@ -25,25 +25,16 @@ _PROBLEMS = {
 }
 
 
-class _SizeLimit:
-    """Refuses a body as soon as it is announced, or turns out, to be too long."""
-
-    def __init__(self, app: ASGIApp, limit: int) -> None:
-        self._app, self._limit = app, limit
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        announced, received = int(dict(scope.get("headers", ())).get(b"content-length", 0)), 0
-
-        async def counted() -> Message:
-            nonlocal received
-            if announced <= self._limit:
-                message = await receive()
-                received += len(message.get("body", b""))
-                if received <= self._limit:
-                    return message
-            raise HTTPException(413, f"the request is larger than {self._limit:,} bytes. Send less at once.")
-
-        await self._app(scope, counted, send)
+async def _read_body(scope: Scope, receive: Receive, limit: int) -> bytes | None:
+    """None as soon as it is announced, or turns out, to be too long."""
+    if int(dict(scope["headers"]).get(b"content-length", 0)) > limit:
+        return None
+    body = bytearray()
+    async for piece in Request(scope, receive).stream():
+        body += piece
+        if len(body) > limit:
+            return None
+    return bytes(body)
 
 
 def _policy(page: str) -> str:
@@ -55,7 +46,7 @@ def _policy(page: str) -> str:
     return f"default-src 'none'; connect-src 'self'; img-src data:; frame-ancestors 'none'{allowed}"
 
 
-async def _problem(_: Request, error: Exception) -> Response:
+def _problem(error: Exception) -> Response:
     if isinstance(error, Busy):
         return JSONResponse({"detail": "the queue is full. Try again."}, 503, {"Retry-After": "1"})
     detail = str(error)
@@ -64,19 +55,16 @@ async def _problem(_: Request, error: Exception) -> Response:
     return JSONResponse({"detail": detail}, 422)
 
 
-def make_app(translator: Translator, workers: Workers, max_request: int) -> FastAPI:
+def _json_routes(translator: Translator, workers: Workers) -> FastAPI:
     # FastAPI's pages for browsing the description load scripts from elsewhere.
     app = FastAPI(title="smtkit", version=VERSION, docs_url=None, redoc_url=None)
-    app.add_middleware(_SizeLimit, limit=max_request)
-    for kind in (Busy, InputError, RequestValidationError, ClientDisconnect):
-        app.add_exception_handler(kind, _problem)
-    procedure = RemoteProcedure(translator)
     page = resources.files("smtkit.serve").joinpath("page.html").read_text(encoding="utf-8")
 
-    async def call(request: Request) -> Response:
-        return Response(await workers.run(procedure.answer, await request.body()), media_type="text/xml")
+    async def refuse(_: Request, error: Exception) -> Response:
+        return _problem(error)
 
-    app.router.add_route("/RPC2", call, ["POST"], include_in_schema=False)
+    for kind in (Busy, InputError, RequestValidationError):
+        app.add_exception_handler(kind, refuse)
 
     @app.post(
         "/translate",
@@ -95,5 +83,30 @@ def make_app(translator: Translator, workers: Workers, max_request: int) -> Fast
     @app.get("/", include_in_schema=False)
     async def home() -> Response:
         return HTMLResponse(page, headers={"Content-Security-Policy": _policy(page)})
+
+    return app
+
+
+def make_app(translator: Translator, workers: Workers, max_request: int) -> ASGIApp:
+    """XML-RPC needs nothing of FastAPI, whose layers cost as much as a short sentence."""
+    routes, procedure = _json_routes(translator, workers), RemoteProcedure(translator)
+
+    async def app(scope: Scope, receive: Receive, send: Send) -> None:
+        async def replay() -> Message:
+            return {"type": "http.request", "body": body}
+
+        reply: ASGIApp = routes
+        try:
+            body = await _read_body(scope, receive, max_request)
+            if body is None:
+                detail = f"the request is larger than {max_request:,} bytes. Send less at once."
+                reply = JSONResponse({"detail": detail}, 413)
+            elif (scope["method"], scope["path"]) == ("POST", "/RPC2"):
+                reply = Response(await workers.run(procedure.answer, body), media_type="text/xml")
+        except Busy as error:
+            reply = _problem(error)
+        except ClientDisconnect:
+            return
+        await reply(scope, replay, send)
 
     return app

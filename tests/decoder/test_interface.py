@@ -81,6 +81,7 @@ def decode(folder, capfd):
         ('<seg id="3">a b</seg>', [], "BB AA "),
         ("a b", ["-print-alignment-info"], "BB AA ||| 0-1 1-0 "),
         ("a b", ["-print-alignment-info", "-sort-word-alignment", "1"], "BB AA ||| 1-0 0-1 "),
+        ("b", ["-print-id", "-start-translation-id", "5", "-output-hypo-score"], "-0.693147 5 B "),
         ("b", ["-tt"], "B |0-0,wa=0-0 ,total=-0.693147, Distortion0= 0 T= -0.693147| "),
         ("x y", [*JUMPY, "-dl", "0", "-distortion-limit", "9"], "x y "),
         ("x y", [*JUMPY, "-distortion-limit", "9", "-dl", "0"], "x y "),
@@ -113,6 +114,11 @@ def test_malformed_markup_is_text_with_a_warning(decode):
 def test_unknown_words_are_listed(decode, folder):
     decode(["x a y x", "", '<n translation="N">a b</n>'], "-output-unknowns", "out", "-xi", "exclusive")
     assert (folder / "out").read_text() == "x y x \n\na b \n"
+
+
+def test_a_dropped_word_has_a_place_in_the_segmentation(decode):
+    output = decode(["a x b"], "-du", "-n-best-list", "-", "1", "-include-segmentation-in-n-best").out
+    assert output.endswith("||| 0=0 1=1 2=1\n")
 
 
 def test_option_threshold(decode):

@@ -142,7 +142,8 @@ def test_a_full_queue_refuses_and_stopping_finishes_the_work(model):
     with serving(translator, max_queue=0) as server, ThreadPoolExecutor(1) as pool:
         held = pool.submit(request, server.url, "/translate", {"text": LINE})
         assert started.wait(60)
-        assert request(server.url, "/translate", {"text": LINE})[0] == 503
+        for path in ("/translate", "/RPC2"):
+            assert request(server.url, path, {"text": LINE})[0] == 503
         assert request(server.url, "/health")[1]["pending"] == 1
         server.stop()
         threading.Timer(0.3, release.set).start()
