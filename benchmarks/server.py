@@ -7,12 +7,13 @@ import re
 import subprocess
 import time
 import xmlrpc.client
-from itertools import count
+from itertools import count, cycle
 
 import smtkit
 from benchmarks.measure import SMTKIT
 from smtkit.text._reader import read_lines
 
+_BATCH = 1000  # lines
 _PATIENCE = 30  # seconds, after which a request counts as lost
 
 
@@ -54,12 +55,13 @@ async def _load(port, messages, clients, seconds):
 
 
 def _batch(translator, lines, seconds):
-    """The translations, and words a second once the caches are warm, as the server's will be."""
-    expected, start, passes = translator.translate(lines), time.perf_counter(), 0
+    """Translates for about so long. Returns the words done, and the time taken."""
+    start, words, pieces = time.perf_counter(), 0, cycle(range(0, len(lines), _BATCH))
     while time.perf_counter() < start + seconds:
-        translator.translate(lines)
-        passes += 1
-    return expected, passes * sum(len(line.split()) for line in lines) / (time.perf_counter() - start)
+        piece = lines[(first := next(pieces)) : first + _BATCH]
+        translator.translate(piece)
+        words += sum(len(line.split()) for line in piece)
+    return words, time.perf_counter() - start
 
 
 def main():
@@ -74,7 +76,9 @@ def main():
     if options.lines > 1 and options.route != "json":
         parser.error("an XML-RPC call takes one line")
     lines = read_lines(options.input)
-    expected, batch_speed = _batch(smtkit.Translator.load(options.model), lines, options.seconds / 6)
+    translator = smtkit.Translator.load(options.model)
+    expected = translator.translate(lines)  # which also warms the caches, as the server's soon are
+    before = _batch(translator, lines, options.seconds / 12)
     texts, answers = (
         ["\n".join(side[k : k + options.lines]) for k in range(0, len(lines), options.lines)]
         for side in (lines, expected)
@@ -89,6 +93,8 @@ def main():
             spent = time.perf_counter() - start
         finally:
             server.terminate()
+    after = _batch(translator, lines, options.seconds / 12)
+    batch_speed = (before[0] + after[0]) / (before[1] + after[1])
     good = [k for k, body, _ in results if body and _text(body, options.route) == answers[k]]
     speed, waits = sum(len(texts[k].split()) for k in good) / spent, sorted(wait for *_, wait in results)
     print(f"{len(results):,} requests from {options.clients} clients; {len(results) - len(good)} failed")

@@ -29,6 +29,7 @@ from smtkit.decoder._translation import PhraseOption, Segment, Translation, best
 
 MAX_N_BEST = 100_000
 _MAX_N_BEST_IN_PIECES = 100
+_MAX_N_BEST_WORDS = 5_000_000  # the size of a list times the length of its line
 
 
 @dataclass(frozen=True)
@@ -196,6 +197,9 @@ class Engine:
             results = best_combinations([part.translations for part in parts], n_best, distinct)
             return Decoded(results[0], results, [word for part in parts for word in part.unknown])
         words = pieces[0].words
+        if n_best * len(words) > _MAX_N_BEST_WORDS:
+            cause = f"{n_best:,} translations of {len(words):,} words are too many"
+            raise InputError(cause, f"Ask for at most {_MAX_N_BEST_WORDS // len(words):,}.")
         source = " ".join(words).encode("utf-8", "replace")
         with self._reader() as reader:
             texts, values = reader.translate(source, n_best, distinct, pieces[0])

@@ -80,7 +80,8 @@ def _read_sections(path: StrPath) -> dict[str, list[Value]]:
     for number, line in enumerate(read_settings(path), 1):
         text = line.partition("#")[0].strip()
         if text.startswith("[") and text.endswith("]") and text[1:-1] in ALIASES:
-            _log.warning("%s has no effect, as in Moses; write [%s].", text, ALIASES[text[1:-1]])
+            if text != "[v]":  # mert-moses.pl writes it, and [verbose] has no effect either
+                _log.warning("%s has no effect, as in Moses; write [%s].", text, ALIASES[text[1:-1]])
             values = []
         elif text.startswith("[") and text.endswith("]"):
             values = sections.setdefault(section_name(Value(text[1:-1], path, number)), [])

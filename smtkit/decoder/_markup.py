@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 from smtkit.core._errors import InputError
@@ -9,7 +10,8 @@ from smtkit.decoder._sentence import Mark, Sentence, split_words
 from smtkit.phrases._table import LEAST_SCORE
 
 MAX_DEPTH = 100
-MAX_TAGS = 10_000  # in a line
+MAX_TAGS = 10_000  # in a line, and as many given translations
+_MAX_RIVALS = 1000  # given translations of one span
 _NAME = re.compile(r"/?([^\s/]*)")
 _ATTRIBUTE = re.compile(r'\s(translation|english|prob|span)="(.*?)(?<!\\)(?:"|$)', re.DOTALL)
 _SPAN = re.compile(r"([0-9]{1,9})(?:[-,]([0-9]{1,9}))?")
@@ -80,7 +82,7 @@ def _elements(line: str, brackets: tuple[str, str], words: list[str]) -> list[tu
 
 def parse_markup(line: str, mode: str, brackets: tuple[str, str] = ("<", ">")) -> Sentence:
     sentence = Sentence([], mode="inclusive" if mode == "ignore" else mode)
-    walls = set[int]()
+    walls, n_given, by_span = set[int](), 0, Counter[tuple[int, int]]()
     for name, tag, start, end in _elements(line, brackets, sentence.words):
         attributes = dict(_ATTRIBUTE.findall(tag))
         if attributes.get("span"):
@@ -95,6 +97,11 @@ def parse_markup(line: str, mode: str, brackets: tuple[str, str] = ("<", ">")) -
         elif translations := _translations(attributes):
             if start == end:
                 raise MalformedMarkup(f"'{name}' gives a translation of no word")
+            n_given += len(translations)
+            by_span[start, end] += len(translations)
+            if n_given > MAX_TAGS or by_span[start, end] > _MAX_RIVALS:
+                cause = f"the line gives more than {MAX_TAGS:,} translations, or {_MAX_RIVALS:,} of one span"
+                raise InputError(cause, "Put them in a phrase table.")
             sentence.marks += [Mark(start, end, translations)] * (mode != "ignore")
     sentence.walls = sorted(walls)
     return sentence

@@ -30,7 +30,7 @@ _VERBATIM = (
     r"(?<!\d)%(?:\d+\$|\(\w+\))?[-+#]*\d*(?:\.\d+)?(?:hh?|ll?|[zjt])?[sdifuxXeEgGcpor@]|%\d+",
 )
 _ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]*|#[0-9]+|#x[0-9A-Fa-f]+);"
-_SIGNS = re.compile(rf"[\d<%{{$&@]|://|www\.|{_OWN_LETTERS}")  # without one, a line has nothing to protect
+_SIGNS = re.compile(rf"[\d<%{{$&@]|://|www\.|{_OWN_LETTERS}")  # protected text has one
 # The numbers that tokenising may cut apart; it keeps those with only points, commas and hyphens whole.
 _NUMBER = re.compile(
     r"(?<![\w.,+-])(?:\d{1,3}(?:[ \u00a0\u202f]\d{3}){1,8}(?:[.,]\d+)?|\+?\d+(?:[.,:/'–-]\d+){0,12})(?![\w-])"
@@ -152,6 +152,8 @@ class Protector:
                 tags.append(part)
             else:
                 pieces.append(part)
+        if not (atoms or tags or (self._protect and _DIGITS.search(line))):
+            return None
         result, positions = Protected(Sentence([]), tags=nest_tags(tags)), [0]
         for word, following in pairwise([*self._words("".join(pieces), tags), ""]):
             self._add_word(result, word, following, atoms)

@@ -6,7 +6,7 @@ from xmlrpc.client import Fault
 
 from defusedxml.xmlrpc import DefusedExpatParser
 
-from smtkit.core._errors import InputError, suggest
+from smtkit.core._errors import InputError
 from smtkit.decoder._format import Format
 from smtkit.decoder._translation import Translation
 from smtkit.model._translator import Translator
@@ -14,11 +14,10 @@ from smtkit.serve._workers import check_n_best
 
 _UNREADABLE, _NO_SUCH_METHOD = -503, -506  # the fault codes of Moses' library
 _SWITCHES = ("align", "word-align", "nbest-distinct", "add-score-breakdown", "no-ReportSegmentation")
-_HARMLESS = ("report-all-factors",)  # there is only one
 _LACKING = ("sg", "topt")
 _SETTINGS = (
     "stack stack-diversity max-phrase-length cube-pruning-pop-limit cube-pruning-diversity time-out "
-    "search-algorithm xml-input output-factors beam-threshold weights"
+    "search-algorithm xml-input output-factors beam-threshold weights lambda bias context-weights"
 )
 _SPAN_KEYS = ("src-start", "src-end", "tgt-start", "tgt-end")
 
@@ -45,15 +44,12 @@ def _is_on(value: object) -> bool:
 
 
 def _check_keys(request: dict[str, Any]) -> None:
-    known = ["text", "nbest", *_SWITCHES, *_HARMLESS, *_LACKING]
+    """A key that means nothing to Moses is passed over, as it is there."""
     for key, value in request.items():
         if key in _LACKING and _is_on(value):
             raise InputError(f"'{key}' is not supported", "Ask for 'nbest' with 'align'.")
         if key in _SETTINGS.split():
             raise InputError(f"'{key}' cannot be set by a request", "Set it in the server's moses.ini.")
-        if key not in known:
-            name = key[:100] if isinstance(key, str) else "?"
-            raise InputError(f"unknown key '{name}'", suggest(name, known))
     if not isinstance(request.get("nbest", 0), int):
         raise InputError("'nbest' is not an integer", "Send it as one.")
 

@@ -164,6 +164,25 @@ def test_refusals_name_their_cause(decode, folder, flags, message):
     assert message in decode(["a", "<a>" * 1_000_000], *flags, status=2).err
 
 
+def test_limits_that_depend_on_the_line(decode):
+    assert (
+        "line 1: 100,000 translations of 51 words"
+        in decode(["a " * 51], "-n-best-list", "-", "100000", status=2).err
+    )
+    for line, message in (
+        (f'<n translation="{"N||" * 1000}N">a</n>', "1,000 of one span"),
+        (f'<n translation="N">{" a" * 201}</n>', "spans more than 200 words"),
+        ("<wall/>" * 10_001, "more than 10,000 tags"),
+    ):
+        assert message in decode([line], "-xi", "exclusive", status=2).err
+
+
+def test_what_moses_passes_over_gets_a_warning(decode, folder):
+    write(folder / "moses.ini", [INI, "T_sparse= 2", "[dl]", "0", "[v]", "0"])
+    output, errors = decode(["x y"], *JUMPY)
+    assert (output, errors.count("Warning")) == ("y x \n", 2) and "T_sparse" in errors and "[dl]" in errors
+
+
 def test_old_syntax_and_srilm(folder):
     text = write(
         folder / "text", [line.replace("w0", "A").replace("w1", "B") for line in random_text(0, 60, 4, 6)]

@@ -57,7 +57,7 @@ def call(url, **keys):
 
 def test_moses_reply_shapes(url):
     assert call(url, text=LINE) == {"text": TRANSLATION + " "}
-    assert call(url, text="") == {"text": ""}
+    assert call(url, text="", report_all_factors="true") == {"text": ""}
     reply = call(url, text="zebro kato", align="true", word_align="1", nbest=2, add_score_breakdown=True)
     spans = [dict.fromkeys(["src-start", "src-end", "tgt-start", "tgt-end"], k) for k in (-1, 0, 1)]
     best = {"align": spans, "word-align": [{"source-word": k, "target-word": k} for k in (0, 1)]}
@@ -75,7 +75,6 @@ def test_moses_reply_shapes(url):
         ({}, "source text is missing"),
         ({"text": "a", "sg": True}, "'sg' is not supported"),
         ({"text": "a", "stack": 5}, "'stack' cannot be set"),
-        ({"text": "a", "nbset": 5}, "Did you mean 'nbest'"),
         ({"text": "a", "nbest": "5"}, "not an integer"),
         ({"text": "a", "nbest": 1001}, "from 0 to 1000"),
         ({"text": "a " * 501, "nbest": 1000}, "more than 500,000 words"),
