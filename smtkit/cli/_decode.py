@@ -17,13 +17,17 @@ def _help() -> str:
 
 
 def _serve(ini: Ini) -> None:
+    import signal
+
     from smtkit.core._resources import Resources
     from smtkit.model._translator import Translator
     from smtkit.serve._server import PORT, Server, check_installed
 
     check_installed()
     port = ini.integer("server-port", PORT, 0, 65535)
-    Server(Translator._open(ini, Resources(thread_count(ini))), port=port).run()
+    server = Server(Translator._open(ini, Resources(thread_count(ini))), port=port)
+    signal.set_wakeup_fd(-1)  # Ctrl-C must now let the requests finish, not end the process at once
+    server.run()
 
 
 def run(arguments: list[str]) -> None:
