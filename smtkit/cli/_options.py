@@ -20,6 +20,8 @@ class _ConfigFile(configargparse.DefaultConfigFileParser):
 
 
 class Parser(configargparse.ArgumentParser):
+    _config_error: InputError | None = None
+
     def __init__(self, command: str, description: str, memory: bool = False) -> None:
         super().__init__(
             prog=f"smtkit {command}",
@@ -38,6 +40,13 @@ class Parser(configargparse.ArgumentParser):
             common.add_argument("--memory", metavar="SIZE", help=description)
 
     def _open_config(self, path: str, *_: Any) -> io.StringIO:
+        try:
+            return self._checked_config(path)
+        except InputError as error:
+            self._config_error = error  # ConfigArgParse would wrap it in words of its own
+            raise
+
+    def _checked_config(self, path: str) -> io.StringIO:
         known = [flag[2:] for flag in self._option_string_actions if flag.startswith("--")]
         lines = read_settings(path)
         for number, line in enumerate(lines, 1):
@@ -47,7 +56,7 @@ class Parser(configargparse.ArgumentParser):
         return io.StringIO("\n".join(lines))
 
     def error(self, message: str) -> NoReturn:
-        raise InputError(message, f"See '{self.prog} --help'.")
+        raise self._config_error or InputError(message, f"See '{self.prog} --help'.")
 
     def options(self, arguments: list[str]) -> dict[str, Any]:
         """Those that were given, so that every default stands once, in the Python function."""

@@ -2,6 +2,7 @@
 
 import json
 import mmap
+import os
 import struct
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -23,7 +24,7 @@ _ALIGNMENT = 64
 
 def starts_with(path: StrPath, magic: bytes) -> bool:
     """Whether a regular file opens with these bytes. A pipe is left unread."""
-    if path == "-" or not Path(path).is_file():
+    if path == "-" or not os.path.isfile(path):  # noqa: PTH113 (never raises, even for a huge name)
         return False
     with Path(path).open("rb") as file:
         return file.read(len(magic)) == magic

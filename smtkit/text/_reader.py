@@ -1,6 +1,7 @@
 """The one reader of users' text files: any compression, encoding and line ending in, UTF-8 lines out."""
 
 import io
+import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
@@ -23,7 +24,7 @@ def check_readable(*paths: StrPath) -> None:
     if sum(path == "-" for path in paths) > 1:
         raise InputError("standard input is named twice", "Give all but one as files.")
     for path in paths:
-        if path != "-" and not Path(path).exists():
+        if path != "-" and not os.path.exists(path):  # noqa: PTH110 (never raises, even for a huge name)
             raise InputError("no such file", "Check the path.", path)
         if path != "-" and Path(path).is_dir():
             raise InputError("this is a folder", "Name a file.", path)

@@ -85,12 +85,19 @@ cdef inline bint is_unspaced(uint32_t point) noexcept nogil:
     return 0xE00 <= point < 0xF00 or 0x1000 <= point < 0x10A0 or 0x1780 <= point < 0x1800
 
 
+cdef inline bint continues_emoji(const Character* before, uint32_t point) noexcept nogil:
+    """A symbol after a joiner, a skin tone, or the second half of a flag."""
+    if 0x1F1E6 <= point <= 0x1F1FF:
+        return 0x1F1E6 <= before.point <= 0x1F1FF and not before.kind & MARK
+    return 0x1F3FB <= point <= 0x1F3FF or before.point == 0x200D and (0x2190 <= point < 0x2C00 or point >= 0x1F000)
+
+
 @cython.final
 cdef class Tokenizer:
     """`prefixes` keep their full stop; `numeric_prefixes` only before a digit. Threads may share one.
 
-    With `zero_width_splits`, as in older models, a zero-width space is a space. Otherwise it is dropped,
-    but that between words of an unspaced script it ends the first and stays with it.
+    With `zero_width_splits`, as in older models, a zero-width space is a space and emoji come apart.
+    Otherwise it is dropped, but that between words of an unspaced script it ends the first and stays with it.
     """
     cdef bint zero_width_splits
     cdef Vocabulary prefixes, numeric_prefixes
@@ -139,6 +146,8 @@ cdef class Tokenizer:
                     at[1].kind, at[2] = MARK, space  # its three bytes have left room for both
                     at += 2
                 continue
+            if at[1].size > 2 and not self.zero_width_splits and continues_emoji(at, at[1].point):
+                at[1].kind = MARK
             if at[1].kind & MARK:
                 at[1].kind |= at[0].kind & (LETTER | DIGIT | NUMERAL)
             if not at[1].kind & CONTROL:

@@ -6,16 +6,20 @@ languages, or has symbols inside its words.
 
 import re
 from collections import Counter
+from itertools import combinations
 
-_ALPHABETS = (
+_ROMANCE = (
     "àâæçéèêëîïôœùûüÿ",  # French
-    "äöüßé",  # German
     "áéíóúñüºª",  # Spanish
-    "áâãàçéêíóôõúüºª",  # Portuguese
     "àèéìíòóùúºª",  # Italian
     "àçéèíïòóúüºª",  # Catalan
-    "éèëïöüóá",  # Dutch
-    "åäöæøé",  # Scandinavian and Finnish
+)
+_GERMANIC = ("äöüßé", "éèëïöüóá", "åäöæøé")  # German, Dutch, Scandinavian and Finnish
+_PORTUGUESE = "áâãàçéêíóôõúüºª"
+# A corpus or table holds two languages. Further pairs would let Hungarian or Turkish pass.
+_ALPHABETS = (
+    *map("".join, combinations(_ROMANCE + _GERMANIC, 2)),
+    *(_PORTUGUESE + other for other in _ROMANCE),
     "áéíóúýþæöðø",  # Icelandic and Faroese
     "äöõüšž",  # Estonian
 )
@@ -52,7 +56,9 @@ class WesternEvidence:
         self._letters.update("".join(re.findall(_LETTER, text)).lower())
         self._misfits += len(re.findall(_MISFIT, text))
         total = self._letters.total()
-        foreign = total - max(sum(self._letters[letter] for letter in own) for own in _ALPHABETS)
+        foreign = total - max(sum(self._letters[letter] for letter in set(own)) for own in _ALPHABETS)
+        if len(text) - len(text.encode("ascii", "ignore")) > 2 + 2 * len(re.findall("[A-Za-z]", text)):
+            return False
         if re.search(_OTHER_PAGE, text) or self._misfits > max(_FOREIGN * total, self._size / 20_000):
             return False
         return foreign <= _FOREIGN * total or total <= _HARDLY_ANY * self._size

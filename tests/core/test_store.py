@@ -1,4 +1,7 @@
+import json
 import random
+import struct
+import zlib
 
 import numpy as np
 import pytest
@@ -55,3 +58,25 @@ def test_newer_version_and_other_kind_are_refused(path):
         Store(path, "sample", 1)
     with pytest.raises(InputError, match="is a sample, not a table"):
         Store(path, "table", 2)
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [{"size": 2**60}, {"offset": -64}, {"checksums": 2**40}, {"dtype": "O"}, {"dtype": "?x"}, {"size": "9"}],
+)
+def test_an_index_that_claims_too_much_is_refused(path, claim):
+    whole = path.read_bytes()
+    (offset,) = struct.unpack_from("<Q", whole, 8)
+    index = json.loads(whole[offset:])
+    index["arrays"]["data"].update(claim)
+    text = json.dumps(index).encode()
+    path.write_bytes(whole[:16] + struct.pack("<QI", len(text), zlib.crc32(text)) + whole[28:offset] + text)
+    with pytest.raises(InputError, match="file: the file is damaged"):
+        Store(path, "sample", 2)
+
+
+def test_a_missing_entry_is_the_files_fault(path):
+    store = Store(path, "sample", 2)
+    for use in (lambda: store.info["x"], lambda: store.array("x"), lambda: store.arrays("")["x"]):
+        with pytest.raises(InputError, match="damaged .it lacks 'x'"):
+            use()

@@ -23,7 +23,7 @@ KERNELS = {
     "align": ["_link_lines"],
     "phrases": ["_parser", "_lines", "_writer", "_printer"],
 }
-DIRECTIVES = "boundscheck=True,initializedcheck=True,wraparound=False,cdivision=True,auto_pickle=False"
+DIRECTIVES = "boundscheck=True,wraparound=False,cdivision=True,auto_pickle=False,show_performance_hints=False"
 FLAGS = [
     "-O1",
     "-g1",

@@ -2,6 +2,7 @@
 
 import random
 import re
+import struct
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from fuzz.targets import (
 )
 from support import arpa_score, numbers
 
+from smtkit import InputError
 from smtkit.align._alignment import Alignment
 from smtkit.classes._mkcls import read_classes, write_classes
 from smtkit.text._corpus import Corpus
@@ -86,3 +88,28 @@ def test_spoiled_files_are_read_or_refused(folder, monkeypatch, name):
     monkeypatch.chdir(folder)
     expected = TARGETS[name].use(folder / name)
     assert sum(try_spoiled(folder, name, seed, expected) for seed in range(60)) > 0
+
+
+@pytest.mark.parametrize("form", ["probing", "trie"])
+@pytest.mark.parametrize("count", [2**31, 2**40, 2**64 - 1])
+def test_counts_in_a_kenlm_header_are_not_believed(folder, tmp_path, form, count):
+    whole = (folder / form).read_bytes()
+    for at in (108, 116, 124):
+        (path := tmp_path / str(at)).write_bytes(whole[:at] + struct.pack("<Q", count) + whole[at + 8 :])
+        with pytest.raises(InputError, match="damaged"):
+            sentence_scores(path)
+
+
+def test_counts_in_an_arpa_header_are_not_believed(folder, tmp_path):
+    (tmp_path / "lm").write_bytes(
+        re.sub(rb"ngram 2=\d+", b"ngram 2=" + b"9" * 18, (folder / "arpa").read_bytes())
+    )
+    with pytest.raises(InputError, match="announces 9+ 2-grams"):
+        sentence_scores(tmp_path / "lm")
+
+
+def test_a_probing_binary_hands_on_no_nan(tmp_path):
+    model = samples.language_model(random.Random(0)) | {("<unk>",): (float("nan"), 0)}
+    (tmp_path / "lm").write_bytes(samples.probing(model))
+    with pytest.raises(InputError, match="not a number"):
+        sentence_scores(tmp_path / "lm")

@@ -135,6 +135,7 @@ def test_bars_keep_their_lines(read):
 def test_json_lines(read, record, language):
     text = "".join(json.dumps(record(*pair)) + "\n\n" for pair in PAIRS)
     assert read(gzip.compress(text.encode())) == (PAIRS, language, language and "en")
+    assert read(json.dumps([record(*pair) for pair in PAIRS], indent=1))[0] == PAIRS
 
 
 def test_tmx(read):
@@ -174,6 +175,8 @@ def test_po(read):
     assert read(text, "ru", "en") == ([pair[::-1] for pair in pairs], "ru", "en")
     with pytest.raises(InputError, match="line 4: this is not valid PO"):
         read('msgid "a"\nmsgstr "b"\n\nnonsense\n')
+    with pytest.raises(InputError, match="this is not valid PO"):
+        read('msgid "a"\nmsgid_plural "b"\n\nmsgid "c"\nmsgstr "d"\n')
 
 
 @pytest.mark.parametrize(
@@ -181,6 +184,8 @@ def test_po(read):
     [
         ("", "no pair"),
         ("de\ten\n", "no pair"),
+        ("id,en\n1,One\n2,Two\n", "not clear which two columns"),
+        ('# note\n{"a": "b", "c": "d"}\n', "line 1: the line is not JSON"),
         ("One sentence.\nAnd another.\n", "no columns"),
         ('a,b\nc,"d\ne,f\n', "line 2: cannot read this row"),
         ("a,b\nc,d,e\nf,g\n", "line 2: 1 of 3 rows"),

@@ -158,6 +158,7 @@ def test_tokenised_text_is_kept_but_known_words_are_recognised(tmp_path, caplog,
         "ខ្ញុំ\u200bស្រឡាញ់\u200bភាសា ខ្មែរ។\u200bបាទ។",
         "می\u200cخواهم، «کتاب\u200cها» ۱۲٫۵ محمّ\u064eد؟",
         "你好，世界（一）。",
+        "a 👩🏽\u200d🔧 🇩🇪 ❤\ufe0f\u200d🔥 b",
     ],
 )
 def test_other_scripts_come_back_unchanged(tmp_path, line):

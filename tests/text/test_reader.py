@@ -36,6 +36,7 @@ WESTERN = [
     "Größe und Übung: „schön“, äußerst früh.",
     "¿Qué pasó? El niño comió más.",
     "Não há informação, é só você.",
+    "Die Größe ist schön. ||| La taille était très belle, ça.",
     "Það er þýðing á íslensku.",
     "Hyvää päivää, yöllä sataa.",
 ]
@@ -146,6 +147,9 @@ def test_the_encoding_option_reaches_every_file(saved, capfd):
     assert main(["lm", "--config", str(options), "--encoding=windows-1251"]) == 0
     assert "\tнет" in capfd.readouterr().out
     assert main(["lm", "--text", str(text)]) == 2
+    capfd.readouterr()
+    assert main(["lm", "--config", str(options)]) == 2
+    assert capfd.readouterr().err.startswith(f"smtkit: {options}, line 1: byte")
     for name in ("klingon", "utf-7", "cp037", "hex"):
         assert main(["lm", "--text", str(text), "--encoding", name]) == 2
         assert f"'{name}' is not an encoding" in capfd.readouterr().err
@@ -238,3 +242,9 @@ def test_published_samples(tmp_path, capfd):
     output = write(tmp_path / "output", [line.replace("&amp;", "&") for line in lines])
     assert main(["score", "--json", "--reference", os.fspath(reference), os.fspath(output)]) == 0
     assert json.loads(capfd.readouterr().out)["ter"] == 0
+
+
+def test_an_impossible_name_is_no_such_file():
+    for name in ("x" * 5000, "a\0b"):
+        with pytest.raises(InputError, match="no such file"):
+            read_lines(name)

@@ -156,7 +156,8 @@ class Columns:
         rest = sorted(
             (k for k in pool if k not in chosen), key=lambda k: {0: 0, None: 1, 1: 2}[meanings[k].side]
         )
-        if len(rest) < chosen.count(None):
+        numbers = [k for k in rest if (own := _cells(self._rows, k)) and _mostly(r"[\d.]+", own)]
+        if len(rest) < chosen.count(None) or any(meanings[k].is_other or k in numbers for k in rest):
             raise self._refusal("it is not clear which two columns to read")
         return [rest.pop(0) if k is None else k for k in chosen]
 

@@ -1,4 +1,4 @@
-"""JSON Lines: an object or a list on each line."""
+"""JSON Lines: an object or a list on each line. One JSON list of those will do too."""
 
 import json
 import re
@@ -11,7 +11,10 @@ _MAX_DEPTH = 4
 
 
 def is_json(head: bytes) -> bool:
-    return re.match(rb'\s*(\{\s*"|\[\s*(\{|"[^\n]*\]\s*\n))', head) is not None
+    """A stray line or two may come first, for which the reader then gives a fitting message."""
+    return (
+        re.match(rb'\s*\[\s*(\{|\[|"[^\n]*\]\s*\n)|\s*([^\n]*\n){0,2}\s*\{\s*"[^"\n]*"\s*:', head) is not None
+    )
 
 
 def _cells(value: object, name: str = "", depth: int = 0) -> Iterator[tuple[str, str]]:
@@ -24,19 +27,24 @@ def _cells(value: object, name: str = "", depth: int = 0) -> Iterator[tuple[str,
         yield name, "" if value is None or isinstance(value, bool) else str(value)
 
 
+def _values(lines: Iterator[bytes]) -> Iterator[tuple[int, bytes]]:
+    for number, line in enumerate(lines, 1):
+        if line.strip() == b"[":  # one list over the whole file
+            yield number, b"\n".join([line, *lines])
+        elif line.strip():
+            yield number, line
+
+
 def _records(blocks: Iterable[bytes], path: StrPath) -> Iterator[tuple[int, dict[str, str]]]:
-    for number, line in enumerate((line for block in blocks for line in block.split(b"\n")[:-1]), 1):
-        if not line.strip():
-            continue
+    for number, text in _values(line for block in blocks for line in block.split(b"\n")[:-1]):
         try:
-            value = json.loads(line.decode(), strict=False)
+            value = json.loads(text.decode(), strict=False)
         except (ValueError, RecursionError) as error:
             cause = f"the line is not JSON ({getattr(error, 'msg', 'it is nested too deeply or too long')})"
-            raise InputError(cause, "Write one whole object on each line.", path, number) from None
-        if isinstance(value, list) and value and all(isinstance(entry, dict) for entry in value):
-            yield from ((number, dict(_cells(entry))) for entry in value)
-        else:
-            yield number, dict(_cells(value))
+            line = number + getattr(error, "lineno", 1) - 1
+            raise InputError(cause, "Write one whole object on each line.", path, line) from None
+        is_list = isinstance(value, list) and all(isinstance(entry, dict | list) for entry in value)
+        yield from ((number, dict(_cells(entry))) for entry in (value if is_list else [value]))
 
 
 def read_json_lines(blocks: Iterable[bytes], path: StrPath) -> Table:

@@ -28,7 +28,7 @@ def read_po(blocks: Iterable[bytes], path: StrPath) -> Table:
     try:
         store = pypo.pofile(data)
         header, rows = store.parseheader(), list(_rows(store.units))
-    except (ValueError, LookupError) as error:
+    except (ValueError, LookupError, AttributeError) as error:  # the last for plurals without text
         line = getattr(getattr(error, "parse_state", None), "lineno", None)
         raise InputError("this is not valid PO", "Check the file with 'msgfmt -c'.", path, line) from None
     names = [f"source {header.get('X-Source-Language', '')}", f"target {header.get('Language', '')}"]
