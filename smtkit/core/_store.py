@@ -22,16 +22,24 @@ _HEADER = struct.Struct("<8sQQI")  # magic, then the offset, size and CRC-32 of 
 _ALIGNMENT = 64
 
 
-def starts_with(path: StrPath, magic: bytes) -> bool:
-    """Whether a regular file opens with these bytes. A pipe is left unread."""
+def _head(path: StrPath, size: int) -> bytes | None:
+    """The first bytes of a regular file. A pipe is left unread."""
     if path == "-" or not os.path.isfile(path):  # noqa: PTH113 (never raises, even for a huge name)
-        return False
+        return None
     with Path(path).open("rb") as file:
-        return file.read(len(magic)) == magic
+        return file.read(size)
+
+
+def starts_with(path: StrPath, magic: bytes) -> bool:
+    return _head(path, len(magic)) == magic
 
 
 def is_store(path: StrPath) -> bool:
-    return starts_with(path, _MAGIC[:-1])
+    """Also for a .bin file that has lost its first bytes, so that it is refused as damaged and not as text."""
+    head = _head(path, len(_MAGIC))
+    if head is None or Path(path).suffix != ".bin":
+        return head is not None and head.startswith(_MAGIC[:-1])
+    return not head.strip(b"\0") or sum(a != b for a, b in zip(head, _MAGIC[:-1], strict=False)) <= 1
 
 
 def map_file(path: StrPath) -> mmap.mmap:
@@ -122,15 +130,15 @@ class Store:
     def __init__(self, path: StrPath, kind: str, version: int) -> None:
         if not Path(path).exists():
             raise InputError("no such file", f"Check the path of this {kind}.", path)
-        if Path(path).is_file() and Path(path).stat().st_size < len(_MAGIC):
-            raise damaged_file(path, "it is cut short")
         if not is_store(path):
             raise InputError(f"this is not an smtkit {kind}", "Check the path.", path)
         self.path = path
-        self._data = map_file(path)
-        if len(self._data) < _HEADER.size:
+        if Path(path).stat().st_size < _HEADER.size:
             raise damaged_file(path, "it is cut short")
+        self._data = map_file(path)
         magic, offset, size, crc = _HEADER.unpack_from(self._data)
+        if magic[:-1] != _MAGIC[:-1] or magic[-1] < _MAGIC[-1]:
+            raise damaged_file(path, "its header is altered")
         if magic != _MAGIC:
             raise too_new(path, magic[-1])
         if offset + size != len(self._data):

@@ -1,7 +1,6 @@
 """A file's bytes, whatever its compression, which is told by content."""
 
 import io
-import re
 import zlib
 from collections.abc import Iterator
 from typing import Any
@@ -11,15 +10,16 @@ from smtkit.text._limits import MAX_UNPACKING_RATIO, unpacks_too_far
 
 _PIECE_SIZE = 1 << 20
 ZIP_MAGIC = b"PK\x03\x04"
-_UNPACK, _SAVE = "Unpack it first.", "Save its text as a plain file."
-_NOT_TEXT = {
-    rb"\x28\xb5\x2f\xfd": ("packed with Zstandard", _UNPACK),
-    rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07|(?s:.{257})ustar( {2})?\0": ("an archive of files", _UNPACK),
-    rb"\x1f\x8b|\xfd7zXZ\0|PK\x03\x04": ("packed twice", _UNPACK),
-    rb"%PDF-\d|\{\\rtf1": ("a formatted document", _SAVE),
-    rb"\xd0\xcf\x11\xe0": ("an old Word or Excel file", "Save it as plain text, CSV or .xlsx."),
-    rb"smtkit\0|mmap lm http": ("a binary model file", "Name a text file."),
-}
+_UNPACK = "Unpack it first."
+_NOT_TEXT = [  # where a magic stands, its forms, what it means, and the remedy
+    (0, (b"\x28\xb5\x2f\xfd",), "packed with Zstandard", _UNPACK),
+    (0, (b"7z\xbc\xaf\x27\x1c", b"Rar!\x1a\x07"), "an archive of files", _UNPACK),
+    (257, (b"ustar\0", b"ustar  \0"), "an archive of files", _UNPACK),
+    (0, (b"\x1f\x8b", b"\xfd7zXZ\0", ZIP_MAGIC), "packed twice", _UNPACK),
+    (0, (b"%PDF-", b"{\\rtf1"), "a formatted document", "Save its text as a plain file."),
+    (0, (b"\xd0\xcf\x11\xe0",), "an old Word or Excel file", "Save it as plain text, CSV or .xlsx."),
+    (0, (b"smtkit\0", b"mmap lm http"), "a binary model file", "Name a text file."),
+]
 
 
 class _Replay(io.RawIOBase):
@@ -108,8 +108,8 @@ def unpacked(file: io.FileIO, path: StrPath) -> Iterator[bytes]:
     """Pieces of at most a megabyte. Kinds of file that are known to hold no plain text are refused."""
     pieces = _pieces(file, path)
     head = next(pieces, b"")
-    for magic, (kind, remedy) in _NOT_TEXT.items():
-        if re.match(magic, head):
+    for at, magics, kind, remedy in _NOT_TEXT:
+        if head.startswith(magics, at):
             raise InputError(f"the file is {kind}", remedy, path)
     yield head
     yield from pieces

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from smtkit import InputError
-from smtkit.core._store import Store, write_store
+from smtkit.core._store import Store, is_store, write_store
 
 DATA = np.random.default_rng(0).integers(0, 256, 20_000, np.uint8)
 
@@ -80,3 +80,12 @@ def test_a_missing_entry_is_the_files_fault(path):
     for use in (lambda: store.info["x"], lambda: store.array("x"), lambda: store.arrays("")["x"]):
         with pytest.raises(InputError, match="damaged .it lacks 'x'"):
             use()
+
+
+def test_a_model_file_without_its_header_is_not_taken_for_text(path):
+    whole, path = path.read_bytes(), path.with_suffix(".bin")
+    for data in (b"", whole[:3], b"X" + whole[1:], bytes(64) + whole[64:]):
+        path.write_bytes(data)
+        assert is_store(path)
+        with pytest.raises(InputError, match="damaged"):
+            Store(path, "sample", 2)
