@@ -35,7 +35,7 @@ def starts_with(path: StrPath, magic: bytes) -> bool:
 
 
 def is_store(path: StrPath) -> bool:
-    """Also for a .bin file that has lost its first bytes, so that it is refused as damaged and not as text."""
+    """Also for a .bin file that has lost its first bytes, which is damaged and not a text table."""
     head = _head(path, len(_MAGIC))
     if head is None or Path(path).suffix != ".bin":
         return head is not None and head.startswith(_MAGIC[:-1])
