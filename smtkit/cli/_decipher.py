@@ -5,8 +5,17 @@ from dataclasses import fields
 
 from smtkit.cli._display import progress_bars
 from smtkit.cli._options import Parser
+from smtkit.decipher._sampling._settings import SamplingSettings
 from smtkit.decipher._settings import Settings
-from smtkit.pipeline._decipherment import METHODS, decipher_text
+from smtkit.pipeline._decipherment import decipher_text
+from smtkit.pipeline._decipherment_options import METHODS
+from smtkit.pipeline._refinement import RefinementSettings
+
+_GROUPS = {
+    "EM and the search, whose defaults follow from the texts (docs/decipherment.md)": Settings,
+    "the samplers (docs/hash-sampling.md)": SamplingSettings,
+    "refinement (docs/hash-sampling.md)": RefinementSettings,
+}
 
 
 def run(arguments: list[str]) -> None:
@@ -15,17 +24,20 @@ def run(arguments: list[str]) -> None:
     add("--input", required=True, metavar="F", help="the text or cipher, with spaces between its words")
     add("--lm-text", required=True, metavar="E", help="any text in the language to decipher into, likewise")
     add("--model", required=True, metavar="DIR", help="the folder to write")
-    add("--method", choices=METHODS, help="default: em")
+    add("--method", choices=METHODS, help="em, the default, or hash; gibbs and identity are baselines")
+    add("--refine", type=int, metavar="N", help="rounds of back-translation, which make a phrase-based model")
     add("--blind", action="store_true", help="use no likeness or identity of spelling")
     add("--characters", action="store_true", help="the input is a cipher of letters")
-    add("--reference", metavar="R", help="the right output, only to report accuracy")
+    add("--reference", metavar="R", help="the right output, only to report scores")
     add("--seed-lexicon", metavar="TSV", help="known pairs: source word, target word and, optionally, weight")
-    group = parser.add_argument_group("settings, whose defaults follow from the texts (docs/decipherment.md)")
-    for setting in fields(Settings):
-        about = dict(setting.metadata)
-        if about.pop("range", None):
-            about["metavar"] = "N" if about["type"] is int else "P"
-        group.add_argument("--" + setting.name.replace("_", "-"), **about)
+    add("--scheduler", metavar="ADDRESS", help="run EM's passes over the text on this Dask scheduler")
+    for title, kind in _GROUPS.items():
+        group = parser.add_argument_group(title)
+        for setting in fields(kind):
+            about = dict(setting.metadata)
+            if about.pop("range", None):
+                about["metavar"] = "N" if about["type"] is int else "X"
+            group.add_argument("--" + setting.name.replace("_", "-"), **about)
     options = parser.options(arguments)
     with progress_bars():
         result = decipher_text(**options)

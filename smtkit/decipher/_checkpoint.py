@@ -1,54 +1,57 @@
-"""The state of EM on disk, so that an interrupted run can go on."""
+"""The state of a run on disk, so that an interrupted one can go on."""
 
 import hashlib
 import json
-from dataclasses import asdict, replace
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
+
+from numpy import ndarray
 
 from smtkit.core._errors import InputError
 from smtkit.core._store import Store, write_store
-from smtkit.decipher._em import State
-from smtkit.decipher._lexicon import Lexicon
-from smtkit.decipher._settings import Settings
-from smtkit.decipher._table import Table
 
 _KIND, _VERSION = "decipherment checkpoint", 1
+Arrays = Mapping[str, ndarray]
 
 
 class Checkpoint:
-    """A file beside the model, named after all that shapes training, so other runs leave it alone."""
+    """A file beside the model, named after all that shapes the work, so other runs leave it alone."""
 
-    def __init__(self, model: Path, digest: str, settings: Settings) -> None:
-        shaping = asdict(replace(settings, iterations=1, decoding="viterbi"))
-        key = hashlib.sha256(json.dumps([digest, shaping], sort_keys=True).encode()).hexdigest()
+    def __init__(self, model: Path, *shaping: Any) -> None:
+        key = hashlib.sha256(json.dumps(shaping, sort_keys=True).encode()).hexdigest()
         self.path = model.with_name(f"{model.name}.{key[:12]}.checkpoint")
 
-    def save(self, state: State) -> None:
+    def save(self, info: dict[str, Any], **groups: Arrays) -> None:
         with write_store(self.path, _KIND, _VERSION) as store:
-            store.info.update(iteration=state.iteration, steps=state.steps)
-            store.add(state.lexicon.to_arrays(), "lexicon.")
-            store.add({} if state.counts is None else vars(state.counts), "counts.")
+            store.info.update(info)
+            for group, arrays in groups.items():
+                store.add(arrays, group + ".")
 
-    def load(self, iterations: int) -> State | None:
+    def load(self, *groups: str) -> tuple[dict[str, Any], list[Arrays]] | None:
+        """The arrays are copies, since the file will be replaced."""
         if not self.path.exists():
             return None
         try:
             store = Store(self.path, _KIND, _VERSION)
-            lexicon, counts = (
-                {
-                    name: array.copy() for name, array in store.arrays(prefix).items()
-                }  # the file will be replaced
-                for prefix in ("lexicon.", "counts.")
-            )
+            stored = [store.arrays(group + ".") for group in groups]
         except InputError as error:
             raise InputError(error.cause, "Delete this checkpoint to start afresh.", self.path) from None
-        info = store.info
-        if info["iteration"] > iterations:
-            cause = f"this checkpoint has had {info['iteration']} iterations, more than {iterations}"
-            raise InputError(cause, "Raise --iterations, or delete it to start afresh.", self.path)
-        return State(
-            Lexicon.from_arrays(lexicon),
-            info["iteration"],
-            info["steps"],
-            Table(**counts) if counts else None,
-        )
+        return store.info, [{name: array.copy() for name, array in arrays.items()} for arrays in stored]
+
+
+class Checkpoints:
+    """One for each stage of a run, whose name also depends on the stages before it."""
+
+    def __init__(self, model: Path, digest: str) -> None:
+        self._model, self._shaping, self._made = model, list[Any]([digest]), list[Checkpoint]()
+
+    def next(self, shaping: Any, outcome: Any = None) -> Checkpoint:
+        """`outcome` is what shapes only the later stages."""
+        self._made.append(Checkpoint(self._model, *self._shaping, shaping))
+        self._shaping += [shaping, outcome]
+        return self._made[-1]
+
+    def remove(self) -> None:
+        for checkpoint in self._made:
+            checkpoint.path.unlink(missing_ok=True)

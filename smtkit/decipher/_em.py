@@ -1,7 +1,8 @@
 """Expectation maximisation, over the whole text or stepwise."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy import ndarray
@@ -48,13 +49,11 @@ class _Pass:
         self._words[shard], self._lengths[slice(*shard)] = reading.words, reading.lengths
         self._likelihood += reading.likelihood
 
-    def read(self, reader: Reader, shards: list[Shard]) -> Table:
-        """Returns their counts."""
+    def read(self, start: Callable[..., Reader], shared: tuple[Any, ...], shards: list[Shard]) -> Table:
+        """With the reader start(*shared). Returns their counts."""
 
         def counts() -> Iterator[Table]:
-            readings = self._resources.map(
-                lambda shard: reader(self._pieces.part(shard)), shards, self._label
-            )
+            readings = self._resources.distribute(start, shared, shards, self._label, fetch=self._pieces.part)
             for shard, reading in zip(shards, readings, strict=True):
                 self._note(shard, reading)
                 if reading.counts:
@@ -89,11 +88,15 @@ class Trainer:
 
     def decode(self, lexicon: Lexicon, viterbi: bool, label: str | None = None) -> Outcome:
         text = _Pass(self.pieces, self.resources, label)
-        text.read(self.trellis.decoder(lexicon, viterbi), self.trellis.shards(self.pieces))
+        text.read(
+            type(self.trellis).decoder, (self.trellis, lexicon, viterbi), self.trellis.shards(self.pieces)
+        )
         return text.outcome()
 
     def _count(self, lexicon: Lexicon, shards: list[Shard], text: _Pass) -> Table:
-        return text.read(self.trellis.counter(lexicon, self.estimator.threshold), shards)
+        return text.read(
+            type(self.trellis).counter, (self.trellis, lexicon, self.estimator.threshold), shards
+        )
 
     def _stepwise(self, state: State, text: _Pass) -> State:
         shards = self.trellis.shards(self.pieces, self.batch_size // _SHARDS_IN_BATCH)

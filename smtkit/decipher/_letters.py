@@ -88,3 +88,8 @@ class Script:
         spaced = self.symbols is None or (self.symbols == "tokens" and self.spaces == "none")
         line = (" " * spaced).join(" " if word == SPACE else unescape(word) for word in words)
         return line.removesuffix(" " * (self.spaces == "kept"))
+
+    def lines(self, text: Corpus) -> list[str]:
+        if self.symbols is None:
+            return text.respell(unescape).lines()
+        return [self.join(line.split(" ")) for line in text.lines()]

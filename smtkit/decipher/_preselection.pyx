@@ -13,7 +13,7 @@ from libcpp.vector cimport vector
 from smtkit.core._native cimport home_slot, prefetch, word_t
 from smtkit.decipher._channel cimport EMPTY, END, Channel, emission
 from smtkit.decipher._lattice cimport DELETED, SILENT, Lattice
-from smtkit.lm._query cimport MAX_SCANNED, ROOT, Arc, Node, step
+from smtkit.lm._query cimport MAX_SCANNED, ROOT, UNKNOWN, Arc, Node, step
 from smtkit.lm._successors cimport Successors, Walk, next_successor, start_walk
 
 import numpy as np
@@ -170,7 +170,8 @@ cdef class Search:
         for n in range(start, end):
             before = self._delete(column)
             self._extend(before, tokens[n], n, 1 - 2 * self.edit_rate)
-            self._carry(before, n, self.edit_rate * (emission(self.channel, tokens[n], EMPTY) + TINY))
+            if tokens[n] != UNKNOWN:  # which is copied, never dropped
+                self._carry(before, n, self.edit_rate * (emission(self.channel, tokens[n], EMPTY) + TINY))
             if n > start:
                 self._extend(ahead, tokens[n - 1], n - 1, 1 / divisor)
             column = self.lattice.close(&divisor)

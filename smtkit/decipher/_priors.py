@@ -56,7 +56,7 @@ def _plain(word: str) -> str:
     return "".join(letter for letter in letters if not "\u0300" <= letter <= "\u036f") or word
 
 
-class _Spellings:
+class Spellings:
     def __init__(self, vocabulary: Vocabulary, trigrams: dict[str, int]) -> None:
         """Adds its letter trigrams to those that are known."""
         words = list(map(_plain, vocabulary.words()[FIRST_WORD:]))
@@ -74,7 +74,7 @@ class _Spellings:
 def spelling_prior(source: Vocabulary, target: Vocabulary, resources: Resources) -> Table:
     """1 for identical spellings, and steeply less as the edit distance grows."""
     trigrams: dict[str, int] = {}
-    ours, theirs = _Spellings(source, trigrams), _Spellings(target, trigrams)
+    ours, theirs = Spellings(source, trigrams), Spellings(target, trigrams)
     n_features = np.diff(theirs.first)
     index = Table.of(theirs.features, np.repeat(np.arange(len(n_features)), n_features))
     first_holder = index.first(len(trigrams))

@@ -18,7 +18,7 @@ from smtkit.lm._ngrams import UNKNOWN
 from smtkit.text._corpus import Corpus, check_has_words
 from smtkit.text._escape import escape
 from smtkit.text._reader import check_parallel, check_readable, read_lines
-from smtkit.text._vocabulary import ABSENT
+from smtkit.text._vocabulary import Vocabulary
 
 
 @dataclass(frozen=True)
@@ -82,13 +82,17 @@ class Reference:
             remedy = "Give a reference that matches one for one"
             remedy += "." if task.characters else ", or let the lengths differ with --edit-rate."
             raise InputError(f"it has {n} {unit}, but that line of {input} has {m}", remedy, path, line + 1)
-        ids = task.target.vocabulary.ids_of(text.vocabulary)
-        self._text = Corpus(task.target.vocabulary, ids[text.tokens], text.offsets)
+        self._targets, words = task.target.vocabulary, Vocabulary()
+        for known in (self._targets, text.vocabulary):
+            words.ids_of(known, grow=True)
+        self._text, self._script = text.recoded(words), task.script
         self._source, self._edits = task.source.tokens, edits
         self._judged = self._source != task.space[0] if task.space else slice(None)
 
     def accuracy(self, output: Corpus) -> float:
         """The percentage of tokens that are right; with edits, 100 less the word error rate."""
+        if output.vocabulary is not self._targets:
+            output = output.recoded(self._text.vocabulary)
         if not self._edits:
             return 100 * float(np.mean((output.tokens == self._text.tokens)[self._judged]))
         ours, theirs = (
@@ -97,13 +101,25 @@ class Reference:
         errors = edit_distances(output.tokens, ours, self._text.tokens, theirs).sum()
         return 100 * float(1 - errors / len(self._text.tokens))
 
+    def lines(self, n_lines: int) -> list[str]:
+        """The first ones."""
+        return self._script.lines(self._text.part(0, n_lines))
+
+    def bleu(self, lines: list[str]) -> float:
+        """Of the translations of the first lines."""
+        from smtkit.metrics._scores import corpus_bleu
+
+        return corpus_bleu(lines, [self.lines(len(lines))], tokenized=True)
+
     def counts(self) -> Table:
         """Of the pairs that it shows, for the supervised bound. Only without edits."""
-        return Table.of(self._source, np.where(self._text.tokens == ABSENT, UNKNOWN, self._text.tokens))
+        return Table.of(
+            self._source, np.where(self._text.tokens < len(self._targets), self._text.tokens, UNKNOWN)
+        )
 
 
 def read_task(
-    files: Files, settings: Settings, characters: bool, blind: bool, resources: Resources
+    files: Files, settings: Settings, characters: bool, blind: bool, word_for_word: bool, resources: Resources
 ) -> tuple[Task, Reference | None]:
     check_readable(*(path for path in vars(files).values() if path is not None))
     lines, script = read_lines(files.input), Script()
@@ -122,7 +138,7 @@ def read_task(
         prior = seed_prior(files.seed_lexicon, source, target.vocabulary)
     task, reference = Task(script, source, target, prior), None
     if files.reference is not None:
-        reference = Reference(files.reference, task, files.input, bool(settings.edit_rate))
+        reference = Reference(files.reference, task, files.input, not word_for_word)
     if not blind and not characters:  # a cipher's letters say nothing of the plain ones
         task = Task(
             script, source, target, prior + spelling_prior(source.vocabulary, target.vocabulary, resources)

@@ -11,38 +11,37 @@ from smtkit.core._resources import Resources, offsets_of
 from smtkit.core._store import Store, write_store
 from smtkit.decipher._letters import Script
 from smtkit.decipher._lexicon import Lexicon
-from smtkit.decipher._searches import full_trellis, pruned_trellis
+from smtkit.decipher._searches import StoredTrellis
 from smtkit.decipher._settings import Settings
-from smtkit.decipher._task import Task
 from smtkit.decipher._text import Pieces
 from smtkit.decipher._text_lexicon import write_lexicon
-from smtkit.lm._compiled import list_ngrams, open_automaton, save_automaton
-from smtkit.lm._ngrams import UNKNOWN, Ngrams
+from smtkit.lm._ngrams import UNKNOWN
 from smtkit.text._corpus import Corpus
 from smtkit.text._vocabulary import ABSENT, Vocabulary
 
 _KIND, _VERSION = "decipherment lexicon", 1
-_LEXICON, _LANGUAGE_MODEL = "lexicon.bin", "lm.bin"
+_LEXICON, LANGUAGE_MODEL = "lexicon.bin", "lm.bin"
 
 
 def save_decipherer(
-    folder: Path, task: Task, lexicon: Lexicon, ngrams: Ngrams, settings: Settings, resources: Resources
+    folder: Path, source: Vocabulary, target: Vocabulary, lexicon: Lexicon, settings: Settings
 ) -> None:
-    save_automaton(ngrams, folder / _LANGUAGE_MODEL, resources)
+    """All but the LANGUAGE_MODEL, which training has written."""
     with write_store(folder / _LEXICON, _KIND, _VERSION) as store:
         store.info["settings"] = asdict(settings)
-        store.add(task.source.vocabulary.to_arrays(), "words.")
+        store.add(source.to_arrays(), "words.")
         store.add(lexicon.to_arrays(), "lexicon.")
-    write_lexicon(lexicon, task.source.vocabulary, task.target.vocabulary, folder)
+    write_lexicon(lexicon, source, target, folder)
 
 
 class Decipherer:
     """Searches as training did. Words that training never saw are copied. Threads may share it."""
 
     def __init__(self, folder: Path, resources: Resources) -> None:
-        store, path = Store(folder / _LEXICON, _KIND, _VERSION), folder / _LANGUAGE_MODEL
+        store, path = Store(folder / _LEXICON, _KIND, _VERSION), folder / LANGUAGE_MODEL
         settings, lexicon = Settings(**store.info["settings"]), Lexicon.from_arrays(store.arrays("lexicon."))
-        model = open_automaton(path)
+        trellis = StoredTrellis(path, settings, resources)
+        model = trellis.model
         if len(model.vocabulary) != len(lexicon.rest):
             raise damaged_file(path, f"it does not belong to this {_LEXICON}")
         self._script = Script(settings.symbols, settings.spaces)
@@ -50,10 +49,6 @@ class Decipherer:
             Vocabulary.from_arrays(store.arrays("words.")),
             model.vocabulary.words(),
         )
-        if settings.search == "preselection":
-            trellis = pruned_trellis(model, settings)
-        else:
-            trellis = full_trellis(list_ngrams(path, resources), settings)
         self._trellis, self._read = trellis, trellis.decoder(lexicon, settings.decoding == "viterbi")
 
     def translate(self, lines: list[str]) -> list[str]:

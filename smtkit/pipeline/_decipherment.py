@@ -1,31 +1,129 @@
 """From two unrelated texts to a model folder: the function behind `smtkit decipher`."""
 
 import logging
-from dataclasses import asdict, dataclass
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from smtkit.core._errors import StrPath, check_choice
-from smtkit.core._resources import Resources
-from smtkit.decipher._checkpoint import Checkpoint
-from smtkit.decipher._settings import Settings
-from smtkit.decipher._task import Files, read_task
-from smtkit.decipher._training import Iteration, Training
-from smtkit.model._decipherer import save_decipherer
-from smtkit.model._manifest import DECIPHERED, new_folder
+import numpy as np
 
-METHODS = ("em",)
+from smtkit.core._errors import StrPath
+from smtkit.core._resources import Resources
+from smtkit.decipher._checkpoint import Checkpoints
+from smtkit.decipher._lexicon import Estimator, Lexicon
+from smtkit.decipher._sampling._training import Sampling
+from smtkit.decipher._table import Table
+from smtkit.decipher._task import Files, Reference, Task, read_task
+from smtkit.decipher._text import FIRST_WORD
+from smtkit.decipher._training import Training
+from smtkit.lm._ngrams import SPECIAL_WORDS
+from smtkit.model._decipherer import LANGUAGE_MODEL, save_decipherer
+from smtkit.model._manifest import DECIPHERED, TRAINED, new_folder, read_manifest
+from smtkit.pipeline._decipherment_options import Options
+from smtkit.pipeline._decipherment_report import Decipherment, write_report
+from smtkit.pipeline._refinement import Refinement
+from smtkit.text._corpus import Corpus
+from smtkit.text._vocabulary import Vocabulary
+
+_WATCHED_LINES = 2000  # whose BLEU each round of refinement reports
 _log = logging.getLogger("smtkit")
 
 
-@dataclass(frozen=True)
-class Decipherment:
-    """Accuracies are percentages, and None without a reference."""
+class _Run:
+    def __init__(
+        self, task: Task, reference: Reference | None, options: Options, model: Path, resources: Resources
+    ) -> None:
+        self._task, self._reference, self._resources = task, reference, resources
+        self.options, self.digest = options.filled(len(task.source.tokens)), task.digest()
+        self.result, self.checkpoints = Decipherment(), Checkpoints(model, self.digest)
 
-    lines: list[str]  # the input, deciphered
-    iterations: list[Iteration]  # since the start or the checkpoint
-    accuracy: float | None
-    supervised_accuracy: float | None  # also None with edits
+    @contextmanager
+    def _step(self, name: str) -> Iterator[None]:
+        clock = time.perf_counter()
+        yield
+        self.result.seconds[name] = time.perf_counter() - clock
+
+    def _learn(self, training: Training) -> tuple[Lexicon, Corpus | None]:
+        """Also returns the output, unless it is to be decoded."""
+        task, options, start = self._task, self.options, None
+        checkpoint = training.checkpoint(self.checkpoints)
+        if options.method == "identity":
+            # A lexicon that knows no word copies them all.
+            return Estimator(np.zeros(FIRST_WORD), len(task.target.vocabulary))(Table.of()), task.source
+        if options.method == "em" or options.sampling.first_sample == "em":
+            with self._step("EM"):
+                start, self.result.iterations = training.run(checkpoint), training.iterations
+            if options.method == "em":
+                return start, None
+        with self._step("sampling"):
+            hashing, settings = options.method == "hash", options.sampling
+            sampling = Sampling(task, self._reference, training, settings, hashing, self._resources)
+            checkpoint = self.checkpoints.next([options.method, asdict(replace(settings, output="sample"))])
+            (lexicon, sample), self.result.stages = sampling.run(start, checkpoint), sampling.stages
+            return lexicon, sampling.text(sample) if settings.output == "sample" else None
+
+    def _prepare(self, folder: Path) -> Training:
+        with self._step("language model"):
+            training = Training(
+                self._task, self._reference, self.options.em, folder / LANGUAGE_MODEL, self._resources
+            )
+        self.options = replace(self.options, em=training.settings)
+        return training
+
+    def decipher(self, folder: Path) -> None:
+        """Fills a folder with a word-for-word model."""
+        task, training = self._task, self._prepare(folder)
+        lexicon, output = self._learn(training)
+        with self._step("decoding"):
+            output = training.decode(lexicon) if output is None else output
+            self.result.lines = task.script.lines(output)
+        self._judge(output)
+        if self._reference and self.options.word_for_word:
+            with self._step("supervised bound"):
+                self.result.supervised_accuracy = training.supervised_accuracy(self._reference)
+            _log.info("Supervised bound: %.2f%%", self.result.supervised_accuracy)
+        words = Vocabulary(SPECIAL_WORDS) if self.options.method == "identity" else task.source.vocabulary
+        save_decipherer(folder, words, task.target.vocabulary, lexicon, training.settings)
+
+    def refine(self, folder: Path, scratch: Path) -> dict[str, Any]:
+        """Fills a folder with a phrase-based model, and returns its manifest."""
+        task, training = self._task, self._prepare(scratch)
+        (lexicon, _), options = self._learn(training), self.options
+        seed = partial(training.decode, lexicon) if options.method != "identity" else lambda text: text
+        checkpoint = self.checkpoints.next(
+            [options.method, options.blind, options.refine, asdict(options.refinement)]
+        )
+        settings = options.refine, options.refinement, options.blind, options.em.seed
+        refinement = Refinement(task, lexicon, *settings, scratch, self._resources)
+        lines = task.script.lines(task.source)
+        with self._step("back-translation"):
+            for step in refinement.run(seed, checkpoint):
+                if self._reference:
+                    bleu = self._reference.bleu(refinement.translate(step, lines[:_WATCHED_LINES]))
+                    self.result.round_bleu.append(bleu)
+                    _log.info("Round %d: BLEU %.2f on the first lines", step // 2, bleu)
+        with self._step("decoding"):
+            self.result.lines = refinement.translate(2 * options.refine, lines)
+        if self._reference:
+            self._judge(Corpus.from_lines(map(task.script.split, self.result.lines)))
+        manifest = read_manifest(refinement.system, TRAINED)
+        for name in manifest["files"]:
+            (refinement.system / name).rename(folder / name)
+        return manifest
+
+    def _judge(self, output: Corpus) -> None:
+        if not self._reference:
+            return
+        self.result.accuracy = self._reference.accuracy(output)
+        _log.info("Accuracy: %.2f%%", self.result.accuracy)
+        if not self.options.word_for_word:
+            self.result.bleu = self._reference.bleu(self.result.lines)
+            _log.info("BLEU: %.2f", self.result.bleu)
 
 
 def decipher_text(
@@ -36,34 +134,35 @@ def decipher_text(
     method: str = "em",
     blind: bool = False,
     characters: bool = False,
+    refine: int = 0,
     reference: StrPath | None = None,
     seed_lexicon: StrPath | None = None,
     threads: int | None = None,
+    scheduler: str | None = None,
     **settings: Any,
 ) -> Decipherment:
     """Learns to translate `input` into the language of the unrelated `lm_text`, and writes a model folder.
 
+    `method` is "em" or "hash", or a baseline: "gibbs" or "identity". With `refine`, so many rounds of
+    back-translation make a phrase-based model of it.
     `settings` are the further options of `smtkit decipher`, such as iterations=20 or edit_rate=0.1.
-    A run that is interrupted goes on from its checkpoint when it is called again.
+    A run that is interrupted goes on from its checkpoints when it is called again.
     """
-    check_choice("method", method, METHODS)
-    chosen, resources = Settings.parse(settings, characters), Resources(threads)
-    with new_folder(model, DECIPHERED) as (folder, manifest):
+    options, clock = Options.parse(method, blind, characters, refine, settings), time.perf_counter()
+    resources, files = Resources(threads, scheduler=scheduler), Files(input, lm_text, reference, seed_lexicon)
+    with new_folder(model, TRAINED if refine else DECIPHERED) as (folder, manifest):
         resources.scratch = folder
-        task, answers = read_task(
-            Files(input, lm_text, reference, seed_lexicon), chosen, characters, blind, resources
-        )
-        training, digest = Training(task, answers, chosen, resources), task.digest()
-        checkpoint = Checkpoint(Path(model).resolve(), digest, training.settings)
-        lexicon = training.run(checkpoint)
-        output = training.decode(lexicon)
-        accuracy = supervised = None
-        if answers:
-            _log.info("Accuracy: %.2f%%", accuracy := answers.accuracy(output))
-        if answers and not chosen.edit_rate:
-            _log.info("Supervised bound: %.2f%%", supervised := training.supervised_accuracy(answers))
-        save_decipherer(folder, task, lexicon, training.ngrams, training.settings, resources)
-        manifest.update(method=method, blind=blind, settings=asdict(training.settings), sha256=digest)
-    checkpoint.path.unlink(missing_ok=True)
-    lines = [task.script.join(line.split(" ")) for line in output.lines()]
-    return Decipherment(lines, training.iterations, accuracy, supervised)
+        task, answers = read_task(files, options.em, characters, blind, options.word_for_word, resources)
+        run = _Run(task, answers, options, Path(model).resolve(), resources)
+        run.result.seconds["reading"] = time.perf_counter() - clock
+        if refine:
+            with tempfile.TemporaryDirectory(dir=folder) as scratch:
+                manifest.update(run.refine(folder, Path(scratch)))
+        else:
+            run.decipher(folder)
+        about = {"method": method, "blind": blind}
+        record = about | {"settings": run.options.record(), "sha256": run.digest}
+        manifest.update({"decipherment": record | {"rounds": refine}} if refine else record)
+        write_report(folder, Path(input).name, run.result, task, answers, about | run.options.record())
+    run.checkpoints.remove()
+    return run.result

@@ -202,9 +202,9 @@ def test_an_interrupted_run_goes_on_to_the_same_model(files, monkeypatch, option
     files.run(**options)
     whole = (files.model / "lexicon.bin").read_bytes()
 
-    def interrupt(self, state):
-        save(self, state)
-        if state.iteration == stop:
+    def interrupt(self, info, **groups):
+        save(self, info, **groups)
+        if info["iteration"] == stop:
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
