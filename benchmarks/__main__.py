@@ -15,6 +15,7 @@ STAGES = (
     "tokenizing",
     "clustering",
     "decipherment",
+    "sampling",
     "unknown_words",
     "scaling",
     "mdl",

@@ -4,7 +4,7 @@ import logging
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from smtkit.core._errors import StrPath
+from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
 from smtkit.decipher._checkpoint import Checkpoints
 from smtkit.decipher._lexicon import Estimator, Lexicon
@@ -126,6 +126,14 @@ class _Run:
             _log.info("BLEU: %.2f", self.result.bleu)
 
 
+def _replaceable_kind(model: StrPath) -> str:
+    """A run may replace the folder of any other, refined or not, but never one that `train` wrote."""
+    with suppress(InputError):
+        if "decipherment" in read_manifest(model, TRAINED):
+            return TRAINED
+    return DECIPHERED
+
+
 def decipher_text(
     input: StrPath,
     lm_text: StrPath,
@@ -150,8 +158,8 @@ def decipher_text(
     """
     options, clock = Options.parse(method, blind, characters, refine, settings), time.perf_counter()
     resources, files = Resources(threads, scheduler=scheduler), Files(input, lm_text, reference, seed_lexicon)
-    with new_folder(model, TRAINED if refine else DECIPHERED) as (folder, manifest):
-        resources.scratch = folder
+    with new_folder(model, _replaceable_kind(model)) as (folder, manifest):
+        resources.scratch, manifest["kind"] = folder, TRAINED if refine else DECIPHERED
         task, answers = read_task(files, options.em, characters, blind, options.word_for_word, resources)
         run = _Run(task, answers, options, Path(model).resolve(), resources)
         run.result.seconds["reading"] = time.perf_counter() - clock

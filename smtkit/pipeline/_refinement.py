@@ -132,7 +132,8 @@ class Refinement:
 
     def translate(self, step: int, lines: list[str]) -> list[str]:
         """With the system that the step has just trained."""
-        translator = Translator.load(self.system, threads=self._threads)
+        # The words of a cipher may be numbers, which protection would leave as they are.
+        translator = Translator.load(self.system, protect=False, threads=self._threads)
         made = translator.translate(self._disguised(line, step) for line in lines)
         if not self._blind or step == self._last:
             return made

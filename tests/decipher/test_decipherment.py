@@ -7,59 +7,16 @@ import string
 import tracemalloc
 
 import pytest
+from decipher.tasks import Files, agreement, enciphered, language
 from support import REFERENCE, ROOT, lines_of, needs_reference, random_text, smtkit, write
 
 from smtkit import Decoder, InputError, Translator, decipher_text, export_model
 from smtkit.cli._main import main
+from smtkit.core._cluster import Cluster
 from smtkit.decipher import _searches, _training
 from smtkit.decipher._checkpoint import Checkpoint
 
 QUICK = {"start_iterations": 40, "restarts": 1, "iterations": 2, "lm_order": 2}
-
-
-def language(seed, n_lines, n_words=24):
-    """Walks on one fixed graph of words."""
-    graph, rng = random.Random(0), random.Random(seed)
-    words = [
-        "<s>",
-        "a|b",
-        *("".join(graph.choices(string.ascii_lowercase, k=graph.randint(2, 7))) for _ in range(n_words - 2)),
-    ]
-    followers = {word: graph.sample(words, 3) for word in words}
-    lines = [[rng.choice(words[:3])] for _ in range(n_lines)]
-    for line in lines:
-        while len(line) < 12 and (len(line) < 3 or line[-1] not in words[3:8]):
-            line += rng.choices(followers[line[-1]], (4, 2, 1))
-    return [" ".join(line) for line in lines]
-
-
-def enciphered(line):
-    return " ".join(word.encode().hex() for word in line.split())
-
-
-def agreement(lines, others):
-    return sum(a == b for a, b in zip(lines, others, strict=True)) / len(lines)
-
-
-class Files:
-    def __init__(self, folder, source, reference, target):
-        self.model, self.lines = folder / "model", source
-        self.input, self.lm_text = write(folder / "input", source), write(folder / "lm", target)
-        self.reference = write(folder / "reference", reference)
-
-    def run(self, **options):
-        return decipher_text(self.input, self.lm_text, self.model, **{"reference": self.reference, **options})
-
-    def arguments(self):
-        return [
-            "decipher",
-            "--input",
-            str(self.input),
-            "--lm-text",
-            str(self.lm_text),
-            "--model",
-            str(self.model),
-        ]
 
 
 @pytest.fixture
@@ -121,6 +78,15 @@ def test_settings_solve_it_alike_on_any_number_of_threads(files, options):
     assert results[0] == results[1]
     assert result.accuracy > 90
     assert Translator.load(files.model).translate(files.lines) == result.lines
+
+
+@pytest.mark.parametrize("options", [{"lm_order": 3}, {"edit_rate": 0.1}], ids=["exact", "preselection"])
+def test_dask_workers_give_the_model_of_a_local_run(files, scheduler, monkeypatch, options):
+    options, run, jobs = {**QUICK, "iterations": 1, "batch_size": 1000, **options}, Cluster.run, []
+    local = files.run(**options).lines, (files.model / "lexicon.bin").read_bytes()
+    monkeypatch.setattr(Cluster, "run", lambda *arguments: jobs.append(1) or run(*arguments))
+    remote = files.run(**options, scheduler=scheduler).lines, (files.model / "lexicon.bin").read_bytes()
+    assert remote == local and len(jobs) > 2
 
 
 def test_the_reference_changes_only_the_report(files):
@@ -290,8 +256,12 @@ def test_a_damaged_model_is_refused(files):
 
 @pytest.mark.parametrize("config", sorted(ROOT.glob("configs/decipher/*.ini")), ids=lambda path: path.stem)
 def test_configs_run(files, config, capfd):
-    assert (
-        main([*files.arguments(), "--config", str(config), "--iterations", "1", "--start-iterations", "1"])
-        == 0
-    )
+    short = [
+        "--iterations",
+        "1",
+        "--start-iterations",
+        "1",
+        *["--sweeps", "1"] * ("sweeps" in config.read_text()),
+    ]
+    assert main([*files.arguments(), "--config", str(config), *short]) == 0
     assert capfd.readouterr().out.count("\n") == len(files.lines)

@@ -1,6 +1,7 @@
 """The Markov chain: sweeps over fixed shards, whose counts merge after each."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy import ndarray
@@ -51,6 +52,7 @@ class Chain:
         self.source_signatures: ndarray | None = None
         self._model, self._signatures, self._settings = model, signatures, settings
         self._seed, self._resources, self._score = seed, resources, 0.0
+        self._restaurants = lru_cache(maxsize=1)(model.restaurants)
         self._mixture = Mixture(model, settings) if signatures else None
         offsets = model.pieces.offsets
         size = _WORK // (_OPERATORS + (settings.tries if signatures else len(model.candidates.pool))) + 1
@@ -84,7 +86,7 @@ class Chain:
             smoothing, lm_weight = s.schedule(sweep)
             checks = not self._signatures or sweep % s.check_interval == 0 or sweep == s.sweeps
             operates = sweep % s.operator_interval == 0
-            restaurants = self._model.restaurants(smoothing, lm_weight)
+            restaurants = self._restaurants(smoothing, lm_weight)
             plans.append(
                 Plan(self._seed_for(sweep, 0), restaurants, lm_weight, checks, operates, s.tries, column)
             )

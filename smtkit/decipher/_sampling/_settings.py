@@ -9,6 +9,7 @@ from smtkit.decipher._settings import Choices, choice_setting, number_setting
 
 _FROZEN_ROUND = 4
 _VISITS = 10**8  # of tokens, in all sweeps together
+_FEW_SWEEPS = 100
 _SHARDS, _SMALLEST_SHARD = 64, 4096
 
 
@@ -70,8 +71,13 @@ class SamplingSettings(Choices):
         s = s.with_defaults(output="decoded", candidates=5000, phrases=1200, silent_words=100)
         s = s.with_defaults(phrase_weight=0.1, concentration=0.01, fertility_concentration=0.01)
         s = s.with_defaults(max_fertility=3, fertility_cap=0.3, null_rate=0.1, swap_rate=0.1)
-        s = s.with_defaults(bits=64, sharpness=6.0, popularity=0.5, spelling_weight=0.0 if blind else 0.5)
-        s = s.with_defaults(copy_share=0.5, tries=2, operator_interval=3, signature_interval=4)
+        # With few sweeps, each must count for more.
+        s = s.with_defaults(bits=256, operator_interval=1) if s.sweeps < _FEW_SWEEPS else s
+        s = s.with_defaults(bits=64, operator_interval=3)
+        s = s.with_defaults(
+            sharpness=0.75 * s.bits**0.5, popularity=0.5, spelling_weight=0.0 if blind else 0.5
+        )
+        s = s.with_defaults(copy_share=0.5, tries=2, signature_interval=4)
         s = s.with_defaults(check_interval=1, shard_size=max(n_tokens // _SHARDS, _SMALLEST_SHARD))
         s = s.with_defaults(annealing=0.9, first_lm_weight=0.6, first_smoothing=0.03)
         return s.with_defaults(averaged=min(max(s.n_rounds // 8, 2), 50))

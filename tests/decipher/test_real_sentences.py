@@ -1,0 +1,181 @@
+"""The samplers, the baselines and refinement, as a user meets them."""
+
+import json
+import random
+import shutil
+
+import pytest
+from decipher.tasks import Files, agreement, enciphered, language
+from support import lines_of, smtkit
+
+from smtkit import InputError, Translator, export_model
+from smtkit.cli._main import main
+from smtkit.decipher._checkpoint import Checkpoint
+from smtkit.pipeline import _refinement
+
+EM = {"start_iterations": 40, "restarts": 1, "iterations": 2, "lm_order": 2, "edit_rate": 0.05}
+HASH = {**EM, "method": "hash", "sweeps": 24, "phrases": 20}
+
+
+def disturbed(line, rng):
+    """Three lines in four get a swap, an insertion or a deletion."""
+    words = line.split()
+    at = rng.randrange(1, len(words) - 1)
+    pair = words[at : at + 2]
+    words[at : at + 2] = rng.choice([pair[::-1], ["um", *pair], pair[1:], pair])
+    return enciphered(" ".join(words))
+
+
+@pytest.fixture
+def files(tmp_path):
+    rng, plain = random.Random(1), language(1, 300)
+    return Files(tmp_path, ["", *(disturbed(line, rng) for line in plain)], ["", *plain], language(2, 400))
+
+
+def stored(folder):
+    """The files that hold no time."""
+    return {path.name: path.read_bytes() for path in folder.glob("*.bin")}
+
+
+def test_hash_sampling_from_nothing_then_translate(files, tmp_path):
+    options = "--method hash --blind --first-sample identity --sweeps 200 --phrases 20 --lm-order 2"
+    done = smtkit(*files.arguments(), *options.split(), "--reference", files.reference)
+    assert agreement(done.stdout.split("\n")[:-1], lines_of(files.reference)) > 0.7, done.stderr
+    assert all(word in done.stderr for word in ("Sweep 200: log-likelihood", "accuracy", "BLEU"))
+    shutil.move(files.model, tmp_path / "moved")
+    new = language(3, 20)
+    assert agreement(Translator.load(tmp_path / "moved").translate(map(enciphered, new)), new) >= 0.85
+    assert f"{enciphered('a|b')}\ta|b\t" in (tmp_path / "moved/lexicon.tsv").read_text()
+    assert not list(tmp_path.glob("*checkpoint"))
+
+
+@pytest.mark.parametrize("method", ["hash", "gibbs"])
+def test_a_start_from_em_gives_the_same_model_on_any_number_of_threads(files, method):
+    results = []
+    for threads, reference in ((3, None), (1, files.reference)):
+        options = {**HASH, "method": method, "shard_size": 200, "output": "sample"}
+        result = files.run(**options, threads=threads, reference=reference)
+        results.append((result.lines, stored(files.model)))
+    assert results[0] == results[1]
+    assert result.bleu > 70 and result.stages[-1].likelihood > result.stages[0].likelihood
+
+
+def test_identity_copies(files):
+    result = files.run(method="identity")
+    assert result.lines == files.lines and result.bleu == 0
+    assert Translator.load(files.model).translate(["a|b  <s> x", ""]) == ["a|b <s> x", ""]
+
+
+def test_with_edits_an_unknown_word_is_still_copied(files):
+    files.run(**EM)
+    lines = [f"{enciphered(a)} new {enciphered(b)}" for a, b in (x.split(" ", 1) for x in language(3, 30))]
+    assert all("new" in line.split() for line in Translator.load(files.model).translate(lines))
+
+
+@pytest.mark.parametrize(
+    ("options", "stop"),
+    [
+        ({}, {"sweeps": 20}),
+        ({"signature_interval": 0, "averaged": 9, "first_sample": "identity"}, {"sweeps": 8}),
+        ({"refine": 1, "sweeps": 4}, {"step": 1}),
+    ],
+    ids=["averaging", "frozen", "refining"],
+)
+def test_an_interrupted_run_goes_on_to_the_same_model(files, monkeypatch, caplog, options, stop):
+    options, save = {**HASH, "reference": None, **options}, Checkpoint.save
+    whole = files.run(**options).lines, stored(files.model)
+
+    def interrupt(self, info, **groups):
+        save(self, info, **groups)
+        if info == stop:
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Checkpoint, "save", interrupt)
+        files.run(**options)
+    caplog.set_level("INFO", "smtkit")
+    assert (files.run(**options).lines, stored(files.model)) == whole
+    assert ("Resuming after sweep" if "sweeps" in stop else "Resuming back-translation") in caplog.text
+    assert not list(files.model.parent.glob("*checkpoint"))
+
+
+def test_refinement_makes_an_ordinary_model_in_place_of_the_first(files, tmp_path):
+    files.run(**EM)
+    result = files.run(**EM, refine=2, refine_words=1500)
+    assert len(result.round_bleu) == 2 and result.bleu > 75
+    manifest = json.loads((files.model / "manifest.json").read_text())
+    assert (manifest["kind"], manifest["decipherment"]["rounds"]) == ("phrase-based model", 2)
+    assert sorted(path.name for path in files.model.iterdir()) == sorted(
+        [*manifest["files"], "manifest.json"]
+    )
+    assert Translator.load(files.model, protect=False).translate(files.lines) == result.lines
+    export_model(files.model, tmp_path / "exported")
+    assert "a&#124;b" in "".join(lines_of(next((tmp_path / "exported").glob("phrase-table*"))))
+    files.run(**EM)
+    assert not (files.model / "moses.ini").exists()
+
+
+def test_a_trained_model_is_never_replaced(files, model):
+    shutil.copytree(model, files.model)
+    with pytest.raises(InputError, match="did not write"):
+        files.run(refine=1)
+
+
+def test_blind_refinement_never_learns_from_a_copied_word(tmp_path, monkeypatch):
+    plain, train, made = language(1, 100), _refinement.train, []
+
+    def spy(source, *more, **options):
+        made.append(set(source.read_text().replace(_refinement._MARK, "").split()))
+        return train(source, *more, **options)
+
+    monkeypatch.setattr(_refinement, "train", spy)
+    rare = [f"rare{k}" for k in range(50)]  # more than the source has words for
+    files = Files(tmp_path, list(map(enciphered, plain)), plain, [*language(2, 100), " ".join(rare)])
+    for blind in (True, False):
+        files.run(**EM, refine=1, blind=blind)
+        assert made[-1].isdisjoint(rare) == blind
+
+
+def test_the_report_shows_curves_times_and_escaped_samples(files):
+    files.run(**HASH)
+    page = (files.model / "report.html").read_text()
+    assert page.count("<svg") == 6
+    assert all(part in page for part in ("Time by step", "BLEU", files.lines[1], "&lt;s&gt;", "sharpness"))
+    assert "<s>" not in page
+
+
+@pytest.mark.parametrize(
+    ("options", "length"),
+    [
+        ("hash --sweeps 5", 300),
+        ("gibbs --sweeps 5 --first-sample identity", 300),
+        ("hash --sweeps 1 --refine 1", 1),
+    ],
+)
+def test_the_smallest_vocabularies(tmp_path, options, length, capfd):
+    files = Files(tmp_path, [" ".join("x" * length)], ["a"], [" ".join("a" * length)])
+    arguments = ["--start-iterations", "1", "--iterations", "1", "--method", *options.split()]
+    assert main([*files.arguments(), *arguments]) == 0
+    assert set(capfd.readouterr().out.split()) == {"a"}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--method hash --characters", "--characters needs --method em"),
+        ("--refine 1 --characters", "--characters needs --method em"),
+        ("--refine -1", "--refine is -1"),
+        ("--sweeps 5", "--sweeps needs --method hash or gibbs"),
+        ("--refine-words 5", "--refine-words needs --refine"),
+        ("--method hash --bits 48", "Give a multiple of 32"),
+        ("--method hash --max-fertility 6", "--max-fertility is 6"),
+        ("--method hash --concentration 0", "--concentration is 0"),
+        ("--method hash --blind --spelling-weight 1", "is not --blind"),
+        ("--method identity --blind", "is not --blind"),
+        ("--start classes --iterations 0", "needs an iteration"),
+    ],
+)
+def test_bad_options_are_refused(files, capfd, options, message):
+    assert main([*files.arguments(), *options.split()]) == 2
+    assert message in capfd.readouterr().err
+    assert not files.model.exists()
