@@ -101,10 +101,9 @@ def _race(files, options):
     goal, theirs = sample("gibbs", sweeps)
     while (found := sample("hash", sweeps))[0] < goal and 2 * sweeps <= _MOST_SWEEPS:
         sweeps *= 2
+    each = theirs / options.gibbs_sweeps * sweeps / found[1]
     same = f"{theirs / found[1]:.1f}" if found[0] >= goal else "none, since hash sampling stayed below it"
-    print(
-        f"Ratio for a sweep: {theirs / options.gibbs_sweeps * sweeps / found[1]:.0f}; for Gibbs' BLEU: {same}"
-    )
+    print(f"Ratio for a sweep: {each:.0f}; for Gibbs' BLEU: {same}")
 
 
 def main(options):
