@@ -29,8 +29,9 @@ def _numbered(name: str, number: int) -> str:
     return f"{stem}-{number + 1}{dot}{suffixes}" if number else name
 
 
-def _language_models(ini: Ini) -> list[tuple[FeatureLine, Path]]:
-    return [(line, ini.file_of(line)) for line in ini.features if line.type in LANGUAGE_MODELS]
+def _language_models(ini: Ini) -> list[FeatureLine]:
+    """A missing file is reported here, before the long work on the tables."""
+    return [line for line in ini.features if line.type in LANGUAGE_MODELS and ini.file_of(line)]
 
 
 def _our_own(ini: Ini) -> list[FeatureLine]:
@@ -57,10 +58,10 @@ def compile_model(ini: StrPath, output: StrPath, *, threads: int | None = None) 
         for line in assets.reordering_lines:
             line.keys["property-index"] = str(assets.reordering_index(line))
             line.keys.pop("path", None)
-        for number, (line, source) in enumerate(language_models):
+        for number, line in enumerate(language_models):
             path = folder / _numbered("lm.bin", number)
             if runs_in_place(line, model):
-                shutil.copyfile(source, path)
+                shutil.copyfile(model.file_of(line), path)
             else:
                 save_automaton(ngrams_of(line, model, assets.resources), path, assets.resources)
             line.type = KENLM
@@ -101,7 +102,7 @@ def export_model(model: StrPath, output: StrPath, *, threads: int | None = None)
                 for reordering in assets.reordering_lines:
                     reordering.keys["path"] = final(names[1 + assets.reordering_index(reordering)])
                     reordering.keys.pop("property-index", None)
-        for number, (line, _source) in enumerate(language_models):
+        for number, line in enumerate(language_models):
             name = _numbered("lm.arpa", number)
             ngrams = ngrams_of(line, ini, resources)
             write_arpa(ngrams, folder / name, resources)
