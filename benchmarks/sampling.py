@@ -89,9 +89,10 @@ def _race(files, options):
         while chain.sweeps < sweeps:
             chain.advance()
         seconds = time.perf_counter() - clock
+        n_candidates = len(sampling.model.candidates.pool)
         bleu = reference.bleu(task.script.lines(sampling.text(chain.sample)))
         print(
-            f"{method}, {len(sampling.model.candidates.pool):,} candidates, {sweeps} sweeps: BLEU {bleu:.2f}; "
+            f"{method}, {n_candidates:,} candidates, {sweeps} sweeps: BLEU {bleu:.2f}; "
             f"{seconds:.2f} s; {1e6 * seconds / sweeps / n_tokens:.2f} µs a token",
             flush=True,
         )
