@@ -30,7 +30,7 @@ def run(arguments: list[str]) -> None:
     add("--characters", action="store_true", help="the input is a cipher of letters")
     add("--reference", metavar="R", help="the right output, only to report scores")
     add("--seed-lexicon", metavar="TSV", help="known pairs: source word, target word and, optionally, weight")
-    add("--scheduler", metavar="ADDRESS", help="run EM's passes over the text on this Dask scheduler")
+    add("--scheduler", metavar="ADDRESS", help="run EM's passes and refinement on this Dask scheduler")
     for title, kind in _GROUPS.items():
         group = parser.add_argument_group(title)
         for setting in fields(kind):

@@ -20,6 +20,8 @@ _CANDIDATES = 8  # for each source word
 _LEAST_LIKENESS = 0.5
 _SHARPNESS = 4
 _LONGEST_WORD = 64  # letters that are compared
+_TRUST = 0.5  # the share of the rarer word's tokens that a like spelling vouches for
+_SHORTEST_COGNATE = 5  # letters; shorter words are alike by chance
 _SHARD = 1024
 _log = logging.getLogger("smtkit")
 
@@ -91,3 +93,15 @@ def spelling_prior(source: Vocabulary, target: Vocabulary, resources: Resources)
         )
 
     return add_tables(resources.map(compare, shards(len(ours.spans), _SHARD), "Spelling"))
+
+
+def by_frequency(spelling: Table, source: Corpus, target: Corpus) -> Table:
+    """A spelling prior that grows with the texts, for long words, numbers and punctuation.
+
+    The contexts of real sentences mislead so often that they would outvote a single pseudo-count.
+    """
+    words = map(_plain, source.vocabulary.words())
+    telling = np.array([len(word) >= _SHORTEST_COGNATE or not any(map(str.isalpha, word)) for word in words])
+    expected = target.counts() * (len(source.tokens) / len(target.tokens))
+    shared = np.minimum((source.counts() * telling)[spelling.source], expected[spelling.target])
+    return spelling.scaled(np.maximum(_TRUST * shared, 1))

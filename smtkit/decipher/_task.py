@@ -10,7 +10,7 @@ from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
 from smtkit.decipher._letters import SPACE, Script, guess_spaces, one_line, plain_letters
 from smtkit.decipher._likeness import edit_distances
-from smtkit.decipher._priors import seed_prior, spelling_prior
+from smtkit.decipher._priors import by_frequency, seed_prior, spelling_prior
 from smtkit.decipher._settings import Settings
 from smtkit.decipher._table import Table
 from smtkit.decipher._text import Pieces, numbered
@@ -140,7 +140,7 @@ def read_task(
     if files.reference is not None:
         reference = Reference(files.reference, task, files.input, not word_for_word)
     if not blind and not characters:  # a cipher's letters say nothing of the plain ones
-        task = Task(
-            script, source, target, prior + spelling_prior(source.vocabulary, target.vocabulary, resources)
-        )
+        spelling = spelling_prior(source.vocabulary, target.vocabulary, resources)
+        spelling = spelling if word_for_word else by_frequency(spelling, source, target)
+        task = Task(script, source, target, prior + spelling)
     return task, reference

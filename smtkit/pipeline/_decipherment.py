@@ -90,7 +90,7 @@ class _Run:
         words = Vocabulary(SPECIAL_WORDS) if self.options.method == "identity" else task.source.vocabulary
         save_decipherer(folder, words, task.target.vocabulary, lexicon, training.settings)
 
-    def refine(self, folder: Path, scratch: Path) -> dict[str, Any]:
+    def refine(self, folder: Path, scratch: Path, scheduler: str | None) -> dict[str, Any]:
         """Fills a folder with a phrase-based model, and returns its manifest."""
         task, training = self._task, self._prepare(scratch)
         (lexicon, _), options = self._learn(training), self.options
@@ -99,7 +99,7 @@ class _Run:
             [options.method, options.blind, options.refine, asdict(options.refinement)]
         )
         settings = options.refine, options.refinement, options.blind, options.em.seed
-        refinement = Refinement(task, lexicon, *settings, scratch, self._resources)
+        refinement = Refinement(task, lexicon, *settings, scratch, self._resources.threads, scheduler)
         lines = task.script.lines(task.source)
         with self._step("back-translation"):
             for step in refinement.run(seed, checkpoint):
@@ -165,7 +165,7 @@ def decipher_text(
         run.result.seconds["reading"] = time.perf_counter() - clock
         if refine:
             with tempfile.TemporaryDirectory(dir=folder) as scratch:
-                manifest.update(run.refine(folder, Path(scratch)))
+                manifest.update(run.refine(folder, Path(scratch), scheduler))
         else:
             run.decipher(folder)
         about = {"method": method, "blind": blind}

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from smtkit.core._files import atomic_file
-from smtkit.core._resources import Resources, shards
+from smtkit.core._resources import shards
 from smtkit.decipher._checkpoint import Checkpoint
 from smtkit.decipher._letters import Script
 from smtkit.decipher._lexicon import Lexicon
@@ -82,14 +82,16 @@ class Refinement:
         blind: bool,
         seed: int,
         scratch: Path,
-        resources: Resources,
+        threads: int | None,
+        scheduler: str | None,
     ) -> None:
         self._texts = [
             Corpus(text.vocabulary, text.tokens, Pieces.cut(text, longest=_LONGEST).offsets)
             for text in (task.source, task.target)
         ]
         self._glossary, self._last, self._settings = _best_pairs(task, lexicon), 2 * rounds, settings
-        self._blind, self._seed, self._scratch, self._threads = blind, seed, scratch, resources.threads
+        self._blind, self._seed, self._scratch = blind, seed, scratch
+        self._machines: dict[str, Any] = {"threads": threads, "scheduler": scheduler}
         self.system = scratch / "system"
 
     def _sample(self, step: int) -> np.ndarray:
@@ -126,14 +128,14 @@ class Refinement:
             preset="baseline",
             max_rounds=0,
             pop_limit=self._settings.refine_pop_limit,
-            threads=self._threads,
+            **self._machines,
             **_SYSTEM,
         )
 
     def translate(self, step: int, lines: list[str]) -> list[str]:
         """With the system that the step has just trained."""
         # The words of a cipher may be numbers, which protection would leave as they are.
-        translator = Translator.load(self.system, protect=False, threads=self._threads)
+        translator = Translator.load(self.system, protect=False, **self._machines)
         made = translator.translate(self._disguised(line, step) for line in lines)
         if not self._blind or step == self._last:
             return made

@@ -8,7 +8,7 @@ from smtkit.decipher._sampling._hashing import BLOCK
 from smtkit.decipher._settings import Choices, choice_setting, number_setting
 
 _FROZEN_ROUND = 4
-_VISITS = 10**8  # of tokens, in all sweeps together
+_VISITS = 5 * 10**7  # of tokens, in all sweeps together
 _FEW_SWEEPS = 100
 _SHARDS, _SMALLEST_SHARD = 64, 4096
 
@@ -67,12 +67,12 @@ class SamplingSettings(Choices):
 
     def filled(self, n_tokens: int, blind: bool) -> "SamplingSettings":
         """The defaults were chosen on halves of Multi30k, and on the dev sets of EuTrans and Europarl."""
-        s = self.with_defaults(sweeps=min(max(_VISITS // n_tokens, 20), 1000), first_sample="em")
+        s = self.with_defaults(sweeps=min(max(_VISITS // n_tokens, 8), 1000), first_sample="em")
         s = s.with_defaults(output="decoded", candidates=5000, phrases=1200, silent_words=100)
         s = s.with_defaults(phrase_weight=0.1, concentration=0.01, fertility_concentration=0.01)
         s = s.with_defaults(max_fertility=3, fertility_cap=0.3, null_rate=0.1, swap_rate=0.1)
         # With few sweeps, each must count for more.
-        s = s.with_defaults(bits=256, operator_interval=1) if s.sweeps < _FEW_SWEEPS else s
+        s = s.with_defaults(bits=128, operator_interval=1) if s.sweeps < _FEW_SWEEPS else s
         s = s.with_defaults(bits=64, operator_interval=3)
         s = s.with_defaults(
             sharpness=0.75 * s.bits**0.5, popularity=0.5, spelling_weight=0.0 if blind else 0.5
