@@ -7,7 +7,7 @@ import numpy as np
 
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
-from smtkit.text._character_preparation import prepare_characters
+from smtkit.text._character_corpora import prepare_characters
 from smtkit.text._cleaning import clean
 from smtkit.text._corpus import Corpus, check_has_words
 from smtkit.text._languages import language_of

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from smtkit.core._errors import StrPath
 from smtkit.core._store import Store, StoreWriter, write_store
+from smtkit.text._characters import as_characters, from_characters
 from smtkit.text._compounds import CompoundSplitter
 from smtkit.text._corpus import Corpus
 from smtkit.text._escape import escape, unescape
@@ -45,6 +46,8 @@ class Preparation:
     One that is not among the `known` words, but looks like some, is read as those.
     """
 
+    by_characters = False
+    single_words = False  # the model has seen no others, so each word of a line must be translated alone
     _splitter: CompoundSplitter | None = None
 
     def __init__(self, known: Vocabulary | None = None) -> None:
@@ -89,6 +92,8 @@ class Preparation:
     def load(path: StrPath) -> "Preparation":
         store = Store(path, _KIND, _VERSION)
         info = store.info
+        if info.get("characters"):
+            return CharacterPreparation(info["single_words"])
         loaded = Preparation(Vocabulary.from_arrays(store.arrays("known.")) if info.get("known") else None)
         if not info["tokenized"]:
             forms = Vocabulary.from_arrays(store.arrays("forms."))
@@ -96,6 +101,23 @@ class Preparation:
             rules = info["language"], info["prefixes"], truecaser, info["spacing"]
             loaded = _RawPreparation(*rules, as_seen=info.get("as_seen", False))
         return loaded.splitting(CompoundSplitter.read(store)) if info.get("compounds") else loaded
+
+
+class CharacterPreparation(Preparation):
+    by_characters = True
+
+    def __init__(self, single_words: bool) -> None:
+        super().__init__()
+        self.single_words = single_words
+
+    def prepare(self, line: str) -> str:
+        return as_characters(line)
+
+    def restore(self, line: str) -> str:
+        return from_characters(line)
+
+    def _write(self, store: StoreWriter) -> None:
+        store.info.update(tokenized=True, characters=True, single_words=self.single_words)
 
 
 class _RawPreparation(Preparation):

@@ -42,6 +42,26 @@ def test_mistakes_in_an_experiment_come_before_any_training(configs, old, new, m
     assert not (configs.parent / "runs/demo/reordering").exists()
 
 
+def test_an_experiment_takes_corpora_in_one_file_and_resumes(configs, caplog):
+    caplog.set_level(logging.INFO, "smtkit")
+    for name in ("train", "test"):
+        sides = (lines_of(configs.parent / f"runs/demo/{name}.{side}") for side in ("xx", "en"))
+        write(configs / f"{name}.tsv", ["en\txx", *(f"{e}\t{f}" for f, e in zip(*sides, strict=True))])
+    keys = [
+        "corpus = train.tsv",
+        "test-corpus = test.tsv",
+        "columns = xx,en",
+        "output = out",
+        "max-rounds = 0",
+    ]
+    first, again = (
+        smtkit.run_experiment(write(configs / "one.ini", ["[experiment]", *keys])) for _ in range(2)
+    )
+    assert first[0].scores == again[0].scores and first[0].scores.bleu > 40
+    assert caplog.text.count("Phrases: done in an earlier run") == 1
+    assert " ± " in (configs / "out/report.html").read_text(encoding="utf-8")
+
+
 SYSTEMS = """
 tuning-runs = 2
 max-rounds = 1

@@ -1,36 +1,17 @@
-"""The preparation of a model that translates letters."""
+"""Reading the training text of a model that translates letters."""
 
 import hashlib
 
 from smtkit.core._errors import StrPath
-from smtkit.core._store import StoreWriter
-from smtkit.text._characters import as_characters, from_characters
 from smtkit.text._corpus import Corpus
-from smtkit.text._preparation import Preparation, PreparedText
+from smtkit.text._preparation import CharacterPreparation, PreparedText
 from smtkit.text._reader import read_lines
 
 _MOST_WITH_SPACES = 0.05  # of the lines, in a list of single words
 
 
-class CharacterPreparation(Preparation):
-    by_characters = True
-
-    def __init__(self, single_words: bool) -> None:
-        super().__init__()
-        self._single_words = single_words
-
-    def prepare(self, line: str) -> str:
-        return as_characters(line, self._single_words)
-
-    def restore(self, line: str) -> str:
-        return from_characters(line, self._single_words)
-
-    def _write(self, store: StoreWriter) -> None:
-        store.info.update(tokenized=True, characters=True, single_words=self._single_words)
-
-
 def prepare_characters(sides: list[tuple[StrPath, StrPath | None]]) -> list[PreparedText]:
-    """Each side is a training text and any more of its language. The source decides on the marks."""
+    """Each side is a training text and any more of its language."""
     texts = [[read_lines(path) for path in paths if path is not None] for paths in sides]
     with_spaces = sum(len(line.split()) > 1 for line in texts[0][0])
     preparation = CharacterPreparation(with_spaces <= _MOST_WITH_SPACES * len(texts[0][0]))
