@@ -36,8 +36,7 @@ def test_any_line_comes_back_from_its_characters():
         ["a", " ", "\t", "&", "#32;", "&#32;", "&amp;", "|", "_", "<", "ð", "\u00a0", "[", ";"],
     )
     for line in ("".join(rng.choices(pieces, k=8)).strip() for _ in range(500)):
-        assert from_characters(as_characters(line, False), False) == line
-        assert from_characters(as_characters(line, True), True) == " ".join(line.split())
+        assert from_characters(as_characters(line)) == line
 
 
 def modern(word):
