@@ -23,7 +23,10 @@ def blocks(page, *languages):
 def workplace(corpus, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     sides = [lines_of(corpus / f"train.{side}") for side in ("xx", "en")]
-    for name, source, target in [("train", sides[0][:300], sides[1][:300]), ("test", sides[0][-20:], sides[1][-20:])]:
+    for name, source, target in [
+        ("train", sides[0][:300], sides[1][:300]),
+        ("test", sides[0][-20:], sides[1][-20:]),
+    ]:
         write(tmp_path / f"{name}.de", source)
         write(tmp_path / f"{name}.en", target)
     write(tmp_path / "pairs.tsv", ["de\ten", *map("\t".join, zip(sides[0][:300], sides[1], strict=False))])
@@ -35,10 +38,14 @@ def workplace(corpus, tmp_path, monkeypatch):
 @pytest.mark.skipif(sys.platform == "win32", reason="the commands are for a POSIX shell")
 @pytest.mark.parametrize("page", ["README.md", "docs/first-steps.md"])
 def test_the_commands_run(workplace, page):
-    lines = [line.removeprefix("$ ") for text in blocks(ROOT / page, "sh", "console") for line in text.splitlines()]
+    lines = [
+        line.removeprefix("$ ") for text in blocks(ROOT / page, "sh", "console") for line in text.splitlines()
+    ]
     commands = [line for line in lines if re.match(r"(echo .*\| )?smtkit ", line)]
     assert len(commands) >= 3
-    script = f'set -eo pipefail; smtkit() {{ {shlex.quote(sys.executable)} -m smtkit "$@"; }}\n' + "\n".join(commands)
+    script = f'set -eo pipefail; smtkit() {{ {shlex.quote(sys.executable)} -m smtkit "$@"; }}\n' + "\n".join(
+        commands
+    )
     done = subprocess.run(["bash", "-c", script], capture_output=True, encoding="utf-8", timeout=300)
     assert done.returncode == 0, done.stderr
     assert float(re.search(r"(?m)^BLEU +([\d.]+)", done.stdout)[1]) > 50
@@ -53,7 +60,9 @@ def test_links_lead_somewhere(page):
         assert file.exists(), target
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", file.read_text(encoding="utf-8"))
-            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], target
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], (
+                target
+            )
 
 
 def test_every_flag_in_a_shown_command_exists(monkeypatch):
@@ -63,4 +72,6 @@ def test_every_flag_in_a_shown_command_exists(monkeypatch):
         with pytest.raises(SystemExit):
             main([command, "--help"])
         for arguments in re.findall(rf"smtkit {command} ([^|#\n]*)", shown):
-            assert set(re.findall(r" (--[\w-]+)", " " + arguments)) <= set(re.findall(r"--[\w-]+", usage.getvalue()))
+            assert set(re.findall(r" (--[\w-]+)", " " + arguments)) <= set(
+                re.findall(r"--[\w-]+", usage.getvalue())
+            )

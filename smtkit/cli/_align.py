@@ -4,7 +4,7 @@ from smtkit.align._aligner import align_corpus
 from smtkit.align._alignment import DEFAULT_HEURISTIC
 from smtkit.align._symmetrize import HEURISTICS
 from smtkit.cli._display import progress_bars
-from smtkit.cli._options import Parser, add_corpus_options, with_sides
+from smtkit.cli._options import Parser, add_corpus_options, add_scheduler_option, with_sides
 
 
 def run(arguments: list[str]) -> None:
@@ -18,5 +18,6 @@ def run(arguments: list[str]) -> None:
     add("--threshold", type=float, metavar="P", help="the posterior that a link must exceed (0.5)")
     add("--save", metavar="DIR", help="keep the trained aligner here")
     add("--load", metavar="DIR", help="use a saved aligner instead of training one")
+    add_scheduler_option(parser)
     with with_sides(parser.options(arguments)) as options, progress_bars():
         align_corpus(**options)

@@ -4,7 +4,7 @@ import sys
 from dataclasses import fields
 
 from smtkit.cli._display import progress_bars
-from smtkit.cli._options import Parser
+from smtkit.cli._options import Parser, add_scheduler_option
 from smtkit.decipher._sampling._settings import SamplingSettings
 from smtkit.decipher._settings import Settings
 from smtkit.pipeline._decipherment import decipher_text
@@ -30,7 +30,7 @@ def run(arguments: list[str]) -> None:
     add("--characters", action="store_true", help="the input is a cipher of letters")
     add("--reference", metavar="R", help="the right output, only to report scores")
     add("--seed-lexicon", metavar="TSV", help="known pairs: source word, target word and, optionally, weight")
-    add("--scheduler", metavar="ADDRESS", help="run EM's passes and refinement on this Dask scheduler")
+    add_scheduler_option(parser)
     for title, kind in _GROUPS.items():
         group = parser.add_argument_group(title)
         for setting in fields(kind):

@@ -1,7 +1,7 @@
 """smtkit extract"""
 
 from smtkit.cli._display import progress_bars
-from smtkit.cli._options import Parser, add_corpus_options, with_sides
+from smtkit.cli._options import Parser, add_corpus_options, add_scheduler_option, with_sides
 from smtkit.phrases._api import extract_phrases
 from smtkit.phrases._settings import DEFAULT_REORDERING, SMOOTHINGS
 
@@ -17,6 +17,7 @@ def run(arguments: list[str]) -> None:
     add("--max-phrase-length", type=int, metavar="N", help="default: 7")
     add("--smoothing", choices=SMOOTHINGS, help="of phrase counts (default: none)")
     add("--reordering", metavar="MODELS", help=f"with commas, or 'distance' (default: {DEFAULT_REORDERING})")
+    add_scheduler_option(parser)
     with with_sides(parser.options(arguments)) as options, progress_bars():
         n_pairs = extract_phrases(**options)
     print(f"{n_pairs:,} phrase pairs")

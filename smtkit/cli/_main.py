@@ -8,6 +8,7 @@ from importlib import import_module
 from smtkit.cli import _interrupts
 from smtkit.core._errors import InputError, suggest
 from smtkit.core._version import VERSION
+from smtkit.text._encodings import input_encoding
 
 COMMANDS = {
     "train": "parallel text to a tuned translator",
@@ -52,7 +53,8 @@ def _dispatch(arguments: list[str]) -> int:
     elif arguments[0] not in COMMANDS:
         raise InputError(f"unknown command '{arguments[0]}'", suggest(arguments[0], list(COMMANDS)))
     else:
-        import_module(f"smtkit.cli._{arguments[0]}").run(arguments[1:])
+        with input_encoding(None):  # so that --encoding ends with the command
+            import_module(f"smtkit.cli._{arguments[0]}").run(arguments[1:])
     sys.stdout.flush()
     return 0
 
@@ -63,9 +65,8 @@ def main(arguments: list[str] | None = None) -> int:
         arguments = sys.argv[1:]
         if arguments[:1] != ["serve"]:  # which finishes the requests that it has
             _interrupts.end_soon_after_interrupt()
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # nothing here uses BLAS, and its threads slow start-up
+    # Nothing here uses BLAS, and its threads slow start-up.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     log, handler = logging.getLogger("smtkit"), _StandardError()
     log.setLevel(logging.INFO)
     log.addHandler(handler)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from smtkit.cli._display import progress_bars
-from smtkit.cli._options import Parser
+from smtkit.cli._options import Parser, add_corpus_options, with_sides
 from smtkit.mdl._api import InductionSummary, induce_phrases
 from smtkit.mdl._settings import DEFAULT_WEIGHTS, MdlSettings
 
@@ -39,8 +39,9 @@ def run(arguments: list[str]) -> None:
     parser = Parser("mdl", "Write a small phrase table, found by minimum description length.")
     add, default = parser.add_argument, MdlSettings()
     weights = ", ".join(f"{weight} for {method}" for method, weight in DEFAULT_WEIGHTS.items())
-    add("--source", required=True, metavar="F", help="tokenised text")
-    add("--target", required=True, metavar="E", help="its translation, tokenised")
+    add("--source", metavar="F", help="tokenised text")
+    add("--target", metavar="E", help="its translation, tokenised")
+    add_corpus_options(parser)
     add("--output", required=True, metavar="TABLE", help="the phrase table to write")
     add("--method", choices=tuple(DEFAULT_WEIGHTS), help=f"default: {default.method}")
     add("--model-weight", type=float, metavar="X", help=f"higher gives a smaller table ({weights})")
@@ -59,8 +60,7 @@ def run(arguments: list[str]) -> None:
     add("--reordering-output", metavar="TABLE", help="also write a reordering table")
     add("--reordering", metavar="MODEL", help=f"its model (default: {default.reordering})")
     add("--report", metavar="HTML", help="also write a page with the curves")
-    options = parser.options(arguments)
-    with progress_bars():
+    with with_sides(parser.options(arguments)) as options, progress_bars():
         summary = induce_phrases(**options)
     total = f"{summary.phrase_pairs:,} phrase pairs from {summary.pairs:,} sentence pairs"
     skipped = "".join(f"; skipped {count:,} with {reason}" for reason, count in summary.dropped.items())

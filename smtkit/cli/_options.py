@@ -67,6 +67,11 @@ class Parser(configargparse.ArgumentParser):
         return {name: value for name, value in values.items() if value is not None and name != "config"}
 
 
+def add_scheduler_option(parser: Parser) -> None:
+    description = "run on the workers of this Dask scheduler, over a shared folder (docs/cluster.md)"
+    parser.add_argument("--scheduler", metavar="ADDRESS", help=description)
+
+
 def add_corpus_options(parser: Parser) -> None:
     """--corpus and --columns, for a command whose --source and --target are then not required."""
     description = "both sides in one file: TSV, CSV, 'source ||| target', TMX, XLIFF, PO, JSON Lines or .xlsx"

@@ -3,7 +3,7 @@
 import sys
 
 from smtkit.cli._display import progress_bars, summary_text
-from smtkit.cli._options import Parser
+from smtkit.cli._options import Parser, add_scheduler_option
 from smtkit.pipeline._experiment import result_rows, run_experiment
 
 
@@ -11,7 +11,7 @@ def run(arguments: list[str]) -> None:
     parser = Parser("run", "Train, tune, test and compare the systems of an experiment file.", memory=True)
     parser.add_argument("experiment", metavar="CONFIG.ini", help="see configs/ for examples")
     parser.add_argument("--seed", type=int, metavar="N", help="replaces the seed of every system")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="of Dask, whose workers then do the work")
+    add_scheduler_option(parser)
     options = parser.options(arguments)
     with progress_bars():
         results = run_experiment(options.pop("experiment"), **options)

@@ -4,7 +4,7 @@ from dataclasses import fields
 
 from smtkit.cli import _moses_training as moses
 from smtkit.cli._display import progress_bars, summary_text
-from smtkit.cli._options import Parser, add_corpus_options
+from smtkit.cli._options import Parser, add_corpus_options, add_scheduler_option
 from smtkit.pipeline._presets import PRESETS
 from smtkit.pipeline._settings import Settings
 from smtkit.pipeline._training import train
@@ -35,7 +35,7 @@ def run(arguments: list[str]) -> None:
     add("--target-classes", metavar="FILE", help="likewise")
     add("--alignment", nargs="+", metavar="FILE", help="your own links, or GIZA's two A3 files")
     add("--lm", action="append", metavar="FILE", help="your own language model, ARPA or binary")
-    add("--scheduler", metavar="ADDRESS", help="of Dask, whose workers then do the work")
+    add_scheduler_option(parser)
     add("--preset", choices=PRESETS, help="baseline is Moses' standard model (default: best)")
     group = parser.add_argument_group("settings, which override the preset (with the baseline's values)")
     for setting in fields(Settings):

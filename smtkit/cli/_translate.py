@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from smtkit.cli._options import Parser
+from smtkit.cli._options import Parser, add_scheduler_option
 from smtkit.model._translator import Translator
 from smtkit.text._reader import check_readable
 
@@ -31,9 +31,7 @@ def run(arguments: list[str]) -> None:
     parser = Parser("translate", "Translate text, a line out for each line in.")
     add_model_options(parser)
     parser.add_argument("--input", default="-", metavar="F", help="default: standard input")
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="translate on the workers of this Dask scheduler"
-    )
+    add_scheduler_option(parser)
     options = parser.options(arguments)
     check_readable(source := options.pop("input"))
     Translator.load(**options)._translate_file(source, _write)

@@ -3,7 +3,7 @@
 import sys
 
 from smtkit.cli._display import progress_bars
-from smtkit.cli._options import Parser
+from smtkit.cli._options import Parser, add_scheduler_option
 from smtkit.tune._api import tune_weights
 from smtkit.tune._loop import OPTIMIZERS, TuningSettings
 
@@ -25,6 +25,7 @@ def run(arguments: list[str]) -> None:
     )
     add("--restarts", type=int, metavar="N", help=f"random starts of MERT in a round ({default.restarts})")
     add("--seed", type=int, metavar="N", help=f"default: {default.seed}")
+    add_scheduler_option(parser)
     options = parser.options(arguments)
     with progress_bars():
         bleu = tune_weights(references=options.pop("reference"), **options)

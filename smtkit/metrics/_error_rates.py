@@ -9,6 +9,7 @@ from numpy import ndarray
 from smtkit.metrics._edits import distances
 from smtkit.text._characters import spell_out
 from smtkit.text._corpus import Corpus
+from smtkit.text._unicode import as_seen
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ def _edits(hypotheses: Sequence[str], references: Sequence[str]) -> tuple[ndarra
 
 def line_statistics(hypotheses: Sequence[str], references: Sequence[str]) -> ndarray:
     """For each line: character edits and characters, right words and words. A space is a character."""
+    hypotheses, references = list(map(as_seen, hypotheses)), list(map(as_seen, references))
     edits, words = _edits(hypotheses, references)
     characters = _edits(*([spell_out(line.strip()) for line in text] for text in (hypotheses, references)))
     return np.column_stack([*characters, np.maximum(words - edits, 0), words])

@@ -1,6 +1,7 @@
 """Text in, text out."""
 
 import logging
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import count, islice
@@ -33,6 +34,7 @@ from smtkit.text._reader import read_batches
 
 Batch = tuple[int, list[str]]  # the number of the first line, and the lines
 _REMOTE_BATCH_SIZE = 500  # lines; a Dask task costs some hundredths of a second
+_WORD = re.compile(r"\S+")
 _log = logging.getLogger("smtkit")
 
 
@@ -121,7 +123,7 @@ class Translator:
             self._source = Preparation.load(model / SOURCE_PREPARATION)
             self._target = Preparation.load(model / TARGET_PREPARATION)
             self._engine = Engine(Ini.read(model / INI), resources)
-            self._by_words = not getattr(self._source, "by_characters", False)
+            self._by_words = not self._source.by_characters
         if self._by_words:
             protect = isinstance(model, Path) if protect is None else protect
             if glossary or protect:
@@ -181,6 +183,13 @@ class Translator:
     def _translate_batch(self, batch: Batch) -> list[str]:
         if self._decipher:
             return self._decipher(batch[1])
+        if not self._source.single_words:
+            return self._translate_lines(batch)
+        words = list(dict.fromkeys(word for line in batch[1] for word in _WORD.findall(line)))
+        found = dict(zip(words, self._translate_lines((batch[0], words)), strict=True))
+        return [_WORD.sub(lambda word: found[word[0]], line) for line in batch[1]]
+
+    def _translate_lines(self, batch: Batch) -> list[str]:
         texts: dict[int, str] = {}
         plain: dict[int, str] = {}  # these go to the kernel together
         for number, line in enumerate(batch[1], batch[0]):

@@ -9,10 +9,10 @@ from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
 from smtkit.text._character_corpora import prepare_characters
 from smtkit.text._cleaning import clean
-from smtkit.text._corpus import Corpus, check_has_words
+from smtkit.text._corpus import Corpus, check_has_words, parallel_length
 from smtkit.text._languages import language_of
 from smtkit.text._preparation import PreparedText, prepare_text
-from smtkit.text._reader import check_parallel, check_readable, read_parallel
+from smtkit.text._reader import check_readable, read_parallel
 from smtkit.text._warnings import warn_of_faults
 
 _MAX_HELD_OUT = 2000
@@ -68,7 +68,7 @@ class Data:
 
     def lines(self) -> tuple[Corpus, ...]:
         """Every line of the two training files."""
-        return tuple(text.corpus.part(0, len(self.held)) for text in self.texts)
+        return tuple(text.first_file() for text in self.texts)
 
     def text(self, side: int) -> Corpus:
         """All that may be learnt from in one language: also dropped pairs, and monolingual text."""
@@ -119,12 +119,13 @@ def load_data(files: Files, max_length: int, hold_out_seed: int | None, resource
         source, target = prepare_characters([(side[0], side[3]) for side in sides])
     else:
         source, target = resources.run(lambda side: prepare_text(*side), sides, "Reading")
-    check_parallel(files.source, source.n_lines[0], files.target, target.n_lines[0])
+    length = parallel_length(files.source, source.first_file(), files.target, target.first_file())
+    source, target = source.shortened(length), target.shortened(length)
     for text, path in zip((source, target), files.monolingual, strict=True):
         if path is not None:
             check_has_words(text.corpus.part(text.n_lines[0], len(text.corpus)), path)
-    parallel = [text.corpus.part(0, text.n_lines[0]) for text in (source, target)]
-    keep, dropped = clean(parallel[0], parallel[1], max_length)
+    parallel = source.first_file(), target.first_file()
+    keep, dropped = clean(*parallel, max_length)
     if not keep.any():
         cause = f"no pair is usable: each has {' or '.join(dropped)}"
         raise InputError(cause, "Give one sentence a line, in both files.", files.source)
@@ -143,7 +144,7 @@ def load_data(files: Files, max_length: int, hold_out_seed: int | None, resource
             prepared[0], prepared[1], list(map(target.preparation.restore, prepared[1])), held_out=True
         )
     warn_of_faults(
-        (parallel[0], parallel[1]),
+        parallel,
         (files.source, files.target),
         [side[1] for side in sides],
         [dev.source, dev.target] if dev and given else None,

@@ -4,7 +4,9 @@ import copy
 import hashlib
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from smtkit.core._errors import StrPath
 from smtkit.core._store import Store, StoreWriter, write_store
@@ -165,6 +167,17 @@ class PreparedText:
     corpus: Corpus  # the files, one after another
     n_lines: list[int]  # of each
     digests: list[str]  # SHA-256 of each as read
+
+    def first_file(self) -> Corpus:
+        return self.corpus.part(0, self.n_lines[0])
+
+    def shortened(self, length: int) -> "PreparedText":
+        """With only so many lines of the first file."""
+        if length == self.n_lines[0]:
+            return self
+        kept = np.ones(len(self.corpus), bool)
+        kept[length : self.n_lines[0]] = False
+        return replace(self, corpus=self.corpus.select(kept), n_lines=[length, *self.n_lines[1:]])
 
 
 def prepare_text(path: StrPath, language: str, tokenized: bool, more: StrPath | None = None) -> PreparedText:

@@ -25,20 +25,20 @@ def tune_weights(
     restarts: int = TuningSettings.restarts,
     seed: int = TuningSettings.seed,
     threads: int | None = None,
+    scheduler: str | None = None,
 ) -> float:
     """Tunes the model of a moses.ini on tokenised text, writes the tuned ini, and returns its dev BLEU.
 
     `optimizer` is "mert" or "mira".
     """
     settings = TuningSettings(optimizer, n_best, max_rounds, restarts, seed)
-    resources = Resources(threads)
     paths = [references] if isinstance(references, str | os.PathLike) else list(references)
     if not paths:
         raise InputError("tuning has no reference", "Name at least one.")
     lines, *translations = read_parallel(source, *paths)
     model = Ini.read(ini)
     folder = check_writable(output)
-    moved = {}
+    resources, moved = Resources(threads, scratch=folder, scheduler=scheduler), {}
     for line in model.features:
         if "path" in line.keys and not (
             folder and (folder / line.keys["path"]).resolve() == model.file_of(line).resolve()

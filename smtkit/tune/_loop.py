@@ -13,6 +13,7 @@ from smtkit.core._errors import InputError, check_choice, check_range
 from smtkit.core._resources import Resources, shards
 from smtkit.decoder._decoder import MAX_N_BEST, Engine
 from smtkit.decoder._ini import Ini
+from smtkit.decoder._interrupt import interruptible
 from smtkit.tune._mert import mert
 from smtkit.tune._mira import mira
 from smtkit.tune._objectives import OBJECTIVES
@@ -115,10 +116,11 @@ class _DevSet:
         shared = _Travelling(self._engine), self._metric, n_best
         parts = resources.distribute(_Candidates, shared, self._shards, label)
         texts, firsts, n_new = [], [], 0
-        for sentence, (text, values, statistics) in enumerate(chain.from_iterable(parts)):
-            n_new += self._add(sentence, values, statistics)
-            texts.append(text)
-            firsts.append(statistics[0])
+        with interruptible():
+            for sentence, (text, values, statistics) in enumerate(chain.from_iterable(parts)):
+                n_new += self._add(sentence, values, statistics)
+                texts.append(text)
+                firsts.append(statistics[0])
         totals = np.array(firsts, np.int64).sum(axis=0)
         return Round(weights, totals, texts, OBJECTIVES[self._metric].value(totals)), n_new
 

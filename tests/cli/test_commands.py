@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, lines_of, smtkit, write
+from support import ROOT, contents, lines_of, smtkit, write
 from synthetic_corpus import write_corpus
 
 from smtkit.cli._main import COMMANDS, main
@@ -45,6 +45,46 @@ def test_the_stages_by_hand(corpus, tmp_path, monkeypatch, capfd):
         assert main(command.split()) == 0
     assert capfd.readouterr().out.endswith("\nthe dog \n")
     assert lines_of(tmp_path / "out") == ["0-0 1-1 "]
+
+
+def test_stages_on_dask_write_the_same_files(corpus, exported, scheduler, tmp_path, monkeypatch):
+    for side in ("xx", "en"):
+        write(tmp_path / side, [line.lower()[:-1] for line in lines_of(corpus / f"train.{side}")[:100]])
+    for name, flags in (("here", ""), ("there", f" --scheduler {scheduler}")):
+        (tmp_path / name).mkdir()
+        monkeypatch.chdir(tmp_path / name)
+        for command in (
+            "align --source ../xx --target ../en --output links",
+            "extract --source ../xx --target ../en --alignment links --output .",
+            f"tune --ini {exported}/moses.ini --source ../xx --reference ../en --output ini --max-rounds 1",
+        ):
+            assert main((command + flags).split()) == 0
+    assert contents(tmp_path / "here") == contents(tmp_path / "there")
+
+
+def test_one_file_for_both_sides_and_blank_lines_at_the_end(corpus, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    source, target = (lines_of(corpus / f"train.{side}")[:50] for side in ("xx", "en"))
+    write(tmp_path / "pairs", map("\t".join, zip(source, target, strict=True)))
+    for name, lines in {"f": source, "e": target, "longer": [*target, "", " "]}.items():
+        write(tmp_path / name, lines)
+    for command in (
+        "mdl --source f --target e --output a",
+        "mdl --corpus pairs --output b",
+        "train --source f --target e --mono-target f --model c",
+        "train --source f --target longer --mono-target f --model d",
+    ):
+        assert main(command.split()) == 0
+    assert lines_of("a") == lines_of("b")
+    for name in ("lm.bin", "phrase-table.bin"):
+        assert contents(tmp_path / "c")[name] == contents(tmp_path / "d")[name]
+
+
+def test_scores_of_characters(tmp_path, capfd):
+    files = write(tmp_path / "right", ["abcd", "\u00e9fgh"]), write(tmp_path / "made", ["abcx", "e\u0301fgh"])
+    assert main(["score", "--characters", "--json", "--reference", *map(str, files)]) == 0
+    scores = json.loads(capfd.readouterr().out)
+    assert (scores["cer"], scores["word_accuracy"]) == (12.5, 50)
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def _allowed(counts: Table, model: Model) -> Table:
 
 
 def first_sample(model: Model, lexicon: Lexicon | None, seed: int) -> Sample:
-    """Draws from the lexicon, or else from the pairs that have a whole pseudo-count. Other words are random."""
+    """Draws from the lexicon, or else from the pairs with a whole pseudo-count. Other words are random."""
     known = _allowed(lexicon.counts(), model) if lexicon else model.prior.select(model.prior.value >= 1)
     cumulative = np.append(0, np.cumsum(known.value, dtype=float))
     first, (start, end) = known.first(len(model.frequencies)), _like_frequencies(model)

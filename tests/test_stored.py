@@ -1,0 +1,34 @@
+"""What earlier releases stored must open, and give what it gave then. Never make these files again."""
+
+import shutil
+
+import pytest
+from support import ROOT, lines_of
+
+import smtkit
+
+STORED = ROOT / "tests/stored"
+
+
+@pytest.mark.parametrize("manifest", sorted(STORED.glob("*/model/manifest.json")), ids=lambda p: p.parts[-3])
+def test_a_model_translates_alike(manifest):
+    folder = manifest.parents[1]
+    translator = smtkit.Translator.load(manifest.parent)
+    assert translator.translate(lines_of(folder / "input")) == lines_of(folder / "output")
+
+
+def test_an_aligner_links_alike(tmp_path):
+    folder = STORED / "aligner"
+    smtkit.align_corpus(folder / "source", folder / "target", tmp_path / "links", load=folder / "model")
+    assert lines_of(tmp_path / "links") == lines_of(folder / "output")
+
+
+def test_a_decipherment_resumes_from_its_checkpoints(tmp_path, caplog):
+    caplog.set_level("INFO", "smtkit")
+    folder = shutil.copytree(STORED / "checkpoints", tmp_path / "run")
+    options = {"blind": True, "sweeps": 16, "phrases": 10, "lm_order": 2, "iterations": 2, "refine": 1}
+    result = smtkit.decipher_text(folder / "input", folder / "lm", folder / "model", method="hash", **options)
+    assert result.lines == lines_of(folder / "output")
+    assert all(
+        f"Resuming {each}" in caplog.text for each in ("after iteration", "after sweep", "back-transl")
+    )
