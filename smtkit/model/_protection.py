@@ -111,8 +111,18 @@ class Protector:
                 part, ((m.start(), m.end(), _Atom(m[0], [m[0]], "number")) for m in numbers)
             )
 
+    def _is_translated(self, tag: re.Match[str]) -> bool:
+        """A word of tokenised text, such as <num>, is no tag if the table always translates it."""
+        line, word = tag.string, self._source.prepare(tag[0])
+        around = line[max(tag.start() - 1, 0) : tag.start()] + line[tag.end() : tag.end() + 1]
+        if around.strip() or not self._engine.knows(word):
+            return False
+        options = self._engine.options(word)
+        return bool(options) and not any(word in option.text.split(" ") for option in options)
+
     def _cut(self, line: str) -> Iterator[str | _Atom | Tag]:
-        matches, at = list(self._opaque.finditer(line)), 0
+        found, at = self._opaque.finditer(line), 0
+        matches = [match for match in found if match.lastgroup != "tag" or not self._is_translated(match)]
         tags = {match.start(): Tag(line, *match.span()) for match in matches if match.lastgroup == "tag"}
         pair_tags(list(tags.values()))
         for match in matches:
