@@ -43,7 +43,7 @@ def main(options):
     report("eflomal", atools)
     compare("Alignment", ours, "eflomal", theirs)
     pairs = zip(read_lines(source), read_lines(target), strict=True)
-    (work / "pairs").write_text("".join(f"{f} ||| {e}\n" for f, e in pairs))
+    (work / "pairs").write_text("".join(f"{f} ||| {e}\n" for f, e in pairs), encoding="utf-8")
     fast_align = [*threaded, options.fast_align / "fast_align", "-i", work / "pairs", "-d", "-o", "-v"]
     theirs = run(fast_align, stdout=forward) + run([*fast_align, "-r"], stdout=reverse)
     report("fast_align", atools)

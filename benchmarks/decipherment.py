@@ -119,7 +119,7 @@ def _vocabularies(options):
         log = options.work / "log"
         settings = ["--blind", "--iterations", 2, "--start-iterations", 2, "--threads", options.threads]
         cost = run(["sh", "-c", f'exec "$@" 2> "{log}"', "sh", *SMTKIT, "decipher", *files, *settings])
-        seconds = map(float, re.findall(r"Iteration.* ([\d.]+) s", log.read_text()))
+        seconds = map(float, re.findall(r"Iteration.* ([\d.]+) s", log.read_text(encoding="utf-8")))
         each = " and ".join(f"{1e6 * s / options.tokens:.2f}" for s in seconds)
         print(
             f"{n_words:,} words: {each} µs a token in the first two iterations; whole run {cost}", flush=True

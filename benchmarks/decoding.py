@@ -54,13 +54,15 @@ def _set_up(options, text):
                 *flags,
             ]
         )
-        ini = (work / "exported/moses.ini").read_text()
+        ini = (work / "exported/moses.ini").read_text(encoding="utf-8")
         ini = re.sub(r"\S+lm.arpa", f"path={work}/lm.probing", ini)
         phrases, reordering = r"\S+phrase-table.gz", r"\S+reordering-table\S+"
         first = re.sub(reordering, f"path={work}/reordering", re.sub(phrases, f"path={work}/phrases", ini))
         second = re.sub(reordering, "property-index=0", re.sub(phrases, f"path={work}/probing", ini))
-        (work / "moses.ini").write_text(first)
-        (work / "moses2.ini").write_text(second.replace("PhraseDictionaryMemory", "ProbingPT"))
+        (work / "moses.ini").write_text(first, encoding="utf-8")
+        (work / "moses2.ini").write_text(
+            second.replace("PhraseDictionaryMemory", "ProbingPT"), encoding="utf-8"
+        )
     return {
         "smtkit": [*SMTKIT, "decode", "-f", options.model / "moses.ini"],
         "Moses2": [tools / "moses2", "-f", work / "moses2.ini"],
@@ -80,7 +82,9 @@ class _Decoder:
         if pop_limit not in self.points:
             command = [*self.command, "-cube-pruning-pop-limit", pop_limit, "-stack", pop_limit]
             cost = run([*command, "-output-hypo-score"], self.text, self.output, repeats=self.repeats)
-            score = fmean(float(line.split()[0]) for line in self.output.read_text().splitlines())
+            score = fmean(
+                float(line.split()[0]) for line in self.output.read_text(encoding="utf-8").splitlines()
+            )
             self.points[pop_limit] = score, Cost(cost.seconds - self.start_up, cost.megabytes)
         return self.points[pop_limit]
 

@@ -30,7 +30,9 @@ def main(options):
     times = []
     for _ in range(3):
         run([tools / "kenlm_benchmark", "query", work / "lm.probing"], work / "ids", work / "report")
-        times.append(float(re.search(r"CPU_excluding_load: (\S+)", (work / "report").read_text())[1]))
+        times.append(
+            float(re.search(r"CPU_excluding_load: (\S+)", (work / "report").read_text(encoding="utf-8"))[1])
+        )
     model, corpus = load_language_model(work / "lm.bin", Resources()), Corpus.read(queries, Resources())
     seconds, millions = (
         fastest(lambda: model.score_sentences(corpus), 4),

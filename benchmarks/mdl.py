@@ -83,9 +83,9 @@ def _bleu(options, tuned_ini):
     n_scores = len(read_lines(work / "phrases")[0].split(" ||| ")[2].split())
     model = INI.format(work=work, model=REORDERING, n_scores=n_scores, limit=options.distortion_limit)
     if tuned_ini:
-        ini.write_text(model + tuned_ini.read_text().partition("[weight]")[2])
+        ini.write_text(model + tuned_ini.read_text(encoding="utf-8").partition("[weight]")[2])
     else:
-        ini.write_text(model + FIRST_WEIGHTS.format("0.2 " * n_scores))
+        ini.write_text(model + FIRST_WEIGHTS.format("0.2 " * n_scores), encoding="utf-8")
         dev = smtkit.tune_weights(ini, *options.dev, ini, max_rounds=options.rounds, threads=threads)
         print(f"Tuned to dev BLEU {dev:.2f}", flush=True)
     run([*SMTKIT, "decode", "-f", ini, "-threads", threads], options.test[0], work / "output")
@@ -126,7 +126,7 @@ def _plot(files, path):
     figure = Figure(figsize=(2.2 + 4.2 * len(files), 3.8), layout="constrained")
     lines = {}
     for axes, file in zip(figure.subplots(1, len(files), squeeze=False)[0], files, strict=True):
-        for name, points in sorted(json.loads(file.read_text()).items()):
+        for name, points in sorted(json.loads(file.read_text(encoding="utf-8")).items()):
             sizes = sorted(points, key=int)
             colour = lines[name].get_color() if name in lines else f"C{len(lines)}"
             (lines[name],) = axes.plot(
@@ -143,7 +143,7 @@ def main(options):
         _time(options)
         return
     record = options.work / "points.json"
-    points = json.loads(record.read_text()) if record.exists() else {}
+    points = json.loads(record.read_text(encoding="utf-8")) if record.exists() else {}
     files = options.work / "phrases", options.work / "reordering"
     for name, size in chain(_induced(options, files), _pruned(options, files)):
         test = _bleu(options, options.ini if name.startswith("prune") else None)

@@ -54,7 +54,7 @@ def run(command, stdin=os.devnull, stdout=os.devnull, repeats=1, patience=0):
             launcher = [sys.executable, "-S", "-c", _LAUNCHER, scratch / "cost", str(patience)]
             if subprocess.run(launcher + command, stdin=i, stdout=o, stderr=e).returncode:
                 sys.exit(f"{shlex.join(command)} failed:\n{log.read_text(errors='replace')[-2000:]}")
-            seconds, peak = (scratch / "cost").read_text().split()
+            seconds, peak = (scratch / "cost").read_text(encoding="utf-8").split()
             costs.append(Cost(float(seconds), int(peak) / (1e6 if sys.platform == "darwin" else 1e3)))
     return min(costs, key=lambda cost: cost.seconds)
 

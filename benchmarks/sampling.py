@@ -8,7 +8,7 @@ from smtkit import Translator
 from smtkit.core._resources import Resources
 from smtkit.decipher._sampling._first_sample import first_sample
 from smtkit.decipher._sampling._training import Sampling
-from smtkit.decipher._task import Files, read_task
+from smtkit.decipher._task_files import Files, read_task
 from smtkit.decipher._training import Training
 from smtkit.metrics._scores import corpus_bleu
 from smtkit.pipeline._decipherment_options import Options

@@ -1,5 +1,6 @@
 """smtkit against itself: start-up, two threads against one, and more, longer or larger input."""
 
+import shutil
 import sys
 from itertools import cycle, islice
 
@@ -24,7 +25,7 @@ def _decoding(options):
     lines, text = read_lines(options.input), options.work / "input"
 
     def translate(lines, threads=options.threads, repeats=1):
-        text.write_text("".join(line + "\n" for line in lines))
+        text.write_text("".join(line + "\n" for line in lines), encoding="utf-8")
         return run(
             [*SMTKIT, "translate", "--model", options.model, "--threads", threads], text, repeats=repeats
         )
@@ -48,6 +49,7 @@ def _training(options):
             plain_copy(path, options.work / path.name, n_lines) for path in (options.source, options.target)
         )
         files = ["--source", source, "--target", target, "--model", options.work / "model"]
+        shutil.rmtree(options.work / "model", ignore_errors=True)  # or its steps would be reused
         untuned = ["--preset", "baseline", "--max-rounds", 0, "--threads", threads]
         return run([*SMTKIT, "train", *files, *untuned, *["--tokenized"] * (not options.growth)])
 

@@ -26,7 +26,8 @@ def main(options):
         plain_copy(options.target, work / "corpus.e"),
     )
     texts = ["--source", source, "--target", target, "--threads", threads]
-    shutil.rmtree(work / "moses", ignore_errors=True)
+    for name in ("moses", "model"):  # or their steps would be reused
+        shutil.rmtree(work / name, ignore_errors=True)
     alignment = work / "moses/model/aligned.grow-diag-final-and"
     moses = [options.moses / "scripts/training/train-model.perl", "-root-dir", work / "moses"]
     moses += ["-corpus", work / "corpus", "-f", "f", "-e", "e", "-cores", threads, "-sort-buffer-size", "4G"]

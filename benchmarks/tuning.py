@@ -24,7 +24,9 @@ def main(options):
     dev = ["--source", options.source, "--reference", options.reference]
     ours = run([*SMTKIT, "tune", "--ini", ini, *dev, "--output", work / "ours.ini", "--threads", threads])
     run([tools / "build_binary", ini.parent / "lm.arpa", work / "lm.probing"])
-    (work / "peer.ini").write_text(re.sub(r"\S+lm.arpa", f"path={work}/lm.probing", ini.read_text()))
+    (work / "peer.ini").write_text(
+        re.sub(r"\S+lm.arpa", f"path={work}/lm.probing", ini.read_text(encoding="utf-8"))
+    )
     shutil.rmtree(work / "mert", ignore_errors=True)
     peer = [
         options.moses / "scripts/training/mert-moses.pl",

@@ -10,17 +10,17 @@ from smtkit.core._version import VERSION as __version__
 
 # Loaded on first use, so that a command imports only its own stages.
 _HOMES = {
-    "Decoder": "decoder._decoder",
+    "Decoder": "decoder._api",
     "InputError": "core._errors",
     "LanguageModel": "lm._scoring",
     "Translator": "model._translator",
     "WordAligner": "align._word_aligner",
-    "align_corpus": "align._aligner",
+    "align_corpus": "align._api",
     "cluster_words": "classes._api",
-    "compile_model": "model._convert",
+    "compile_model": "model._compile",
     "decipher_text": "pipeline._decipherment",
     "estimate_lm": "lm._api",
-    "export_model": "model._convert",
+    "export_model": "model._export",
     "extract_phrases": "phrases._api",
     "filter_model": "model._filter",
     "induce_phrases": "mdl._api",
@@ -35,17 +35,17 @@ _HOMES = {
 __all__ = ["__version__", *_HOMES]
 
 if _TYPE_CHECKING:
-    from smtkit.align._aligner import align_corpus as align_corpus
+    from smtkit.align._api import align_corpus as align_corpus
     from smtkit.align._word_aligner import WordAligner as WordAligner
     from smtkit.classes._api import cluster_words as cluster_words
     from smtkit.core._errors import InputError as InputError
-    from smtkit.decoder._decoder import Decoder as Decoder
+    from smtkit.decoder._api import Decoder as Decoder
     from smtkit.lm._api import estimate_lm as estimate_lm
     from smtkit.lm._scoring import LanguageModel as LanguageModel
     from smtkit.mdl._api import induce_phrases as induce_phrases
     from smtkit.metrics._scores import score as score
-    from smtkit.model._convert import compile_model as compile_model
-    from smtkit.model._convert import export_model as export_model
+    from smtkit.model._compile import compile_model as compile_model
+    from smtkit.model._export import export_model as export_model
     from smtkit.model._filter import filter_model as filter_model
     from smtkit.model._translator import Translator as Translator
     from smtkit.phrases._api import extract_phrases as extract_phrases

@@ -8,8 +8,9 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from smtkit.align._lattice cimport LANES, MAX_PIECE, MAX_STRIDE, N_JUMPS, START_ROW, Lattice, infer
+from smtkit.align._lattice cimport MAX_PIECE, MAX_STRIDE, N_JUMPS, START_ROW, Lattice, infer
 from smtkit.align._table cimport UNIT_BITS, Slot, first_slot, second_slot, word_hashes
+from smtkit.core._lanes cimport LANES
 from smtkit.core._native cimport atomic_add64, load32, load_float, word_t
 
 import numpy as np

@@ -1,23 +1,21 @@
-"""An aligner for words: the models with their vocabularies, and the function behind `smtkit align`."""
+"""An aligner for words: the models with their vocabularies."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from smtkit.align._alignment import DEFAULT_HEURISTIC, Alignment
+from smtkit.align._alignment import Alignment
 from smtkit.align._hmm import Hmm, best_partners, train_hmm
 from smtkit.align._lattice import JUMP_ROWS
-from smtkit.align._symmetrize import HEURISTICS
-from smtkit.core._errors import InputError, StrPath, check_choice, check_range
-from smtkit.core._files import check_writable
+from smtkit.core._errors import StrPath
 from smtkit.core._resources import Resources
 from smtkit.core._store import Store, write_store
-from smtkit.text._corpus import Corpus, map_ids, read_bitext
+from smtkit.text._corpus import Corpus, map_ids
 from smtkit.text._vocabulary import Vocabulary
 
 _KIND, _VERSION = "word aligner", 1
-_FILE = "aligner.bin"
+ALIGNER_FILE = "aligner.bin"
 _SIDES = ("source", "target")
 
 
@@ -50,7 +48,7 @@ class Aligner:
     def save(self, folder: StrPath) -> None:
         model = self.model
         assert model.jumps is not None
-        with write_store(Path(folder, _FILE), _KIND, _VERSION) as store:
+        with write_store(Path(folder, ALIGNER_FILE), _KIND, _VERSION) as store:
             store.add({"rows": model.rows, "slots": model.slots, "jumps": model.jumps})
             for s, side in enumerate(_SIDES):
                 store.add(self.vocabularies[s].to_arrays(), f"{side}.words.")
@@ -58,41 +56,8 @@ class Aligner:
 
     @staticmethod
     def load(folder: StrPath) -> "Aligner":
-        store = Store(Path(folder, _FILE), _KIND, _VERSION)
+        store = Store(Path(folder, ALIGNER_FILE), _KIND, _VERSION)
         source, target = (Vocabulary.from_arrays(store.arrays(f"{side}.words.")) for side in _SIDES)
         totals, null = ((store.array(f"source.{x}"), store.array(f"target.{x}")) for x in ("totals", "null"))
         jumps = store.array("jumps").reshape(2, JUMP_ROWS, -1)
         return Aligner((source, target), Hmm(store.array("rows"), store.array("slots"), totals, null, jumps))
-
-
-def align_corpus(
-    source: StrPath,
-    target: StrPath,
-    output: StrPath,
-    *,
-    heuristic: str = DEFAULT_HEURISTIC,
-    threshold: float = 0.5,
-    save: StrPath | None = None,
-    load: StrPath | None = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    scheduler: str | None = None,
-) -> None:
-    """Writes a line of `source-target` links for each pair of tokenised sentences.
-
-    The aligner is trained on the text itself, or read from the folder `load`; `save` keeps it.
-    A link needs a posterior probability above `threshold`.
-    """
-    check_choice("heuristic", heuristic, tuple(HEURISTICS))
-    check_range("the threshold", threshold, 0, 1)
-    if save is not None and load is not None:
-        raise InputError("a loaded aligner does not change, so there is nothing to save", "Drop --save.")
-    if save is not None:
-        check_writable(Path(save, _FILE))
-    resources = Resources(threads, memory, check_writable(output), scheduler)
-    aligner = None if load is None else Aligner.load(load)
-    texts = read_bitext(source, target, resources)
-    aligner = aligner or Aligner.train(*texts, resources)
-    if save is not None:
-        aligner.save(save)
-    aligner.align(*texts, heuristic, threshold, resources).write(output)

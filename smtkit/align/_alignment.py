@@ -9,11 +9,14 @@ from smtkit.align._link_lines import format_links, parse_links
 from smtkit.align._symmetrize import HEURISTICS, symmetrize
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._files import atomic_file, compressor
-from smtkit.core._resources import Resources, Shard, offsets_of, shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import Shard, offsets_of, shards
 from smtkit.text._corpus import Corpus
-from smtkit.text._reader import check_parallel, read_blocks
+from smtkit.text._parallel import check_parallel
+from smtkit.text._reader import read_blocks
 
 DEFAULT_HEURISTIC = "grow-diag-final-and"
+TABLE_THRESHOLD = 0.05  # of links for a phrase table: doubtful ones make it smaller at no cost in BLEU
 _PAIRS_PER_SHARD = 1 << 12
 
 
@@ -53,9 +56,8 @@ class Alignment:
         pieces = resources.run(lambda piece: parse_links(piece[1], path, piece[0]), read_blocks(path))
         alignment = Alignment._join(pieces, resources)
         if len(alignment.offsets) > len(source) and alignment.offsets[len(source)] == len(alignment.links):
-            alignment = Alignment(
-                alignment.links, alignment.offsets[: len(source) + 1]
-            )  # blank lines at the end
+            # Blank lines at the end.
+            alignment = Alignment(alignment.links, alignment.offsets[: len(source) + 1])
         check_parallel("the corpus", len(source), path, len(alignment.offsets) - 1)
         lengths = np.column_stack([source.lengths, target.lengths]).astype(np.int32)
         outside = np.flatnonzero(alignment.links >= np.repeat(lengths, np.diff(alignment.offsets), axis=0))
@@ -69,6 +71,11 @@ class Alignment:
                 pair + 1,
             )
         return alignment
+
+    def select(self, keep: ndarray) -> "Alignment":
+        """Of the pairs that the mask keeps."""
+        counts = np.diff(self.offsets)
+        return Alignment(self.links[np.repeat(keep, counts)], offsets_of(counts[keep]))
 
     def places(self, source: Corpus, target: Corpus) -> tuple[ndarray, ndarray]:
         """The two ends of each link, counted from the start of the corpus."""

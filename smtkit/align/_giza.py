@@ -37,7 +37,7 @@ def _likeness(path: StrPath, text: Corpus) -> int:
     found = 0
     for _, (_, pair, generated, _) in zip(range(_SAMPLE), _entries(path), strict=False):
         if 0 <= pair < len(text) and generated.strip():
-            found += text.part(pair, pair + 1).lines()[0] in (generated.strip(), escape(generated.strip()))
+            found += " ".join(text.words(pair)) in (generated.strip(), escape(generated.strip()))
     return found
 
 

@@ -11,7 +11,8 @@ from smtkit.align import _table
 from smtkit.align._agreement import Pass, Side
 from smtkit.align._lattice import JUMP_ROWS, JUMP_STARTS, PIECE_LENGTH
 from smtkit.core import _progress
-from smtkit.core._resources import Resources, Shard, offsets_of, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import Shard, offsets_of, weighted_shards
 from smtkit.text._corpus import Corpus
 from smtkit.text._vocabulary import ABSENT
 

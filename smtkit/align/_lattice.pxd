@@ -3,12 +3,10 @@
 from smtkit.core._native cimport word_t
 
 cdef enum:
-    LANES = 8         # rows are padded with zeros to a multiple of this
     MAX_PIECE = 256   # the longest sentence side that a lattice holds
-    MAX_STRIDE = 264
+    MAX_STRIDE = 264  # rows are padded with zeros to a multiple of LANES
     N_JUMPS = 16      # classes of jump width
-    OWN_JUMPS = 1000  # so many of the commonest words have their own row of jump weights
-    RARE_ROW = 1000   # the others share this one
+    RARE_ROW = 1000   # so many of the commonest words have their own row of jump weights; the others share this
     START_ROW = 1001
 
 cdef struct Lattice:

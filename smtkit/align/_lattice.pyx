@@ -7,6 +7,7 @@ order, so it is vector code and gives the same result on any CPU.
 
 from libc.string cimport memset
 
+from smtkit.core._lanes cimport LANES, ZEROS, Lanes, add_lanes
 from smtkit.core._native cimport run_wide, word_t
 
 import numpy as np
@@ -14,16 +15,6 @@ import numpy as np
 PIECE_LENGTH, JUMP_ROWS = MAX_PIECE, START_ROW + 1
 JUMP_STARTS = (-MAX_PIECE, -15, -7, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 9, 17)  # the least jump of each class
 
-
-cdef extern from "smtkit/align/_lanes.h" nogil:
-    cdef cppclass Lanes "smt_lanes":
-        Lanes operator+(Lanes)
-        Lanes operator+(float)
-        Lanes operator*(Lanes)
-        Lanes operator*(float)
-
-    const Lanes ZEROS "SMT_NO_LANES"
-    float add_lanes "SMT_ADD_LANES"(Lanes lanes) noexcept
 
 cdef enum:
     MAX_GROUPS = 33  # MAX_STRIDE / LANES

@@ -8,7 +8,8 @@ from smtkit.classes._contexts import Contexts, count_bigrams, count_pairs
 from smtkit.classes._exchange import Exchange
 from smtkit.classes._settings import DEFAULT_ITERATIONS, INITIAL_CLASSES
 from smtkit.core import _progress
-from smtkit.core._resources import Resources, offsets_of, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import offsets_of, weighted_shards
 from smtkit.text._corpus import Corpus
 
 _N_BATCHES = 8  # of a sweep: the words of one choose their moves at once, then move in turn

@@ -6,7 +6,8 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.core._errors import InputError
-from smtkit.core._resources import Resources, Shard, offsets_of, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import Shard, offsets_of, weighted_shards
 from smtkit.text._corpus import Corpus
 
 BEFORE, AFTER, LINKED = range(3)

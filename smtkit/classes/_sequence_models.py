@@ -6,7 +6,8 @@ from smtkit.align._alignment import Alignment
 from smtkit.classes._operations import spell_corpus, word_codes
 from smtkit.classes._word_classes import SIDE_PREFIXES, WordClasses
 from smtkit.core._errors import StrPath
-from smtkit.core._resources import Resources, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import weighted_shards
 from smtkit.core._store import Store, write_store
 from smtkit.lm._compiled import read_automaton, write_automaton
 from smtkit.lm._kneser_ney import estimate

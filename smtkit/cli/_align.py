@@ -1,7 +1,7 @@
 """smtkit align"""
 
-from smtkit.align._aligner import align_corpus
 from smtkit.align._alignment import DEFAULT_HEURISTIC
+from smtkit.align._api import align_corpus
 from smtkit.align._symmetrize import HEURISTICS
 from smtkit.cli._display import progress_bars
 from smtkit.cli._options import Parser, add_corpus_options, add_scheduler_option, with_sides

@@ -1,7 +1,7 @@
 """smtkit compile"""
 
 from smtkit.cli._options import Parser
-from smtkit.model._convert import compile_model
+from smtkit.model._compile import compile_model
 
 
 def run(arguments: list[str]) -> None:

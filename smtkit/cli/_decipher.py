@@ -5,6 +5,7 @@ from dataclasses import fields
 
 from smtkit.cli._display import progress_bars
 from smtkit.cli._options import Parser, add_scheduler_option
+from smtkit.decipher._contexts import ContextSettings
 from smtkit.decipher._sampling._settings import SamplingSettings
 from smtkit.decipher._settings import Settings
 from smtkit.pipeline._decipherment import decipher_text
@@ -14,6 +15,7 @@ from smtkit.pipeline._refinement import RefinementSettings
 _GROUPS = {
     "EM and the search, whose defaults follow from the texts (docs/decipherment.md)": Settings,
     "the samplers (docs/hash-sampling.md)": SamplingSettings,
+    "improving the lexicon by contexts (docs/hash-sampling.md)": ContextSettings,
     "refinement (docs/hash-sampling.md)": RefinementSettings,
 }
 

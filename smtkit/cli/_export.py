@@ -2,7 +2,7 @@
 
 from smtkit.cli._display import progress_bars
 from smtkit.cli._options import Parser
-from smtkit.model._convert import export_model
+from smtkit.model._export import export_model
 
 
 def run(arguments: list[str]) -> None:

@@ -65,7 +65,7 @@ def main(arguments: list[str] | None = None) -> int:
         arguments = sys.argv[1:]
         if arguments[:1] != ["serve"]:  # which finishes the requests that it has
             _interrupts.end_soon_after_interrupt()
-    # Nothing here uses BLAS, and its threads slow start-up.
+    # The work is already spread over threads, and those of BLAS slow start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     log, handler = logging.getLogger("smtkit"), _StandardError()
     log.setLevel(logging.INFO)

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from smtkit.align._symmetrize import HEURISTICS
-from smtkit.core._errors import InputError
+from smtkit.core._errors import InputError, check_choice
 from smtkit.core._resources import Resources
-from smtkit.pipeline._moses_layout import train_moses_layout
+from smtkit.pipeline._moses_layout import Layout, train_moses_layout
 from smtkit.pipeline._presets import Recipe
 
 _VALUED = {
@@ -94,18 +94,22 @@ def _translate_flags(options: dict[str, Any]) -> None:
                 f"Use {' or '.join(_SMOOTHINGS)}, or 'smtkit prune'.",
             )
         options["smoothing"] = _SMOOTHINGS[word]
-    alignment = [name.replace("intersection", "intersect") for name in options.get("alignment", [])]
-    if len(alignment) == 1 and alignment[0] in HEURISTICS and not Path(options["alignment"][0]).is_file():
-        options["heuristic"] = alignment[0]
-        del options["alignment"]
+    alignment = options.get("alignment", [])
+    if (
+        len(alignment) == 1
+        and not Path(alignment[0]).exists()
+        and (alignment[0] in HEURISTICS or "f" in options)
+    ):
+        check_choice("alignment", alignment[0], tuple(HEURISTICS))
+        options["heuristic"] = options.pop("alignment")[0]
 
 
-def _take_layout(options: dict[str, Any], f: str, e: str) -> Path:
-    """Turns the flags for files and steps into smtkit's, and returns Moses' model folder."""
+def _take_layout(options: dict[str, Any], f: str, e: str) -> Layout:
+    """Turns the flags for files and steps into smtkit's."""
     stem, root = options.pop("corpus"), options.pop("root_dir", ".")
     folder = Path(options.pop("model_dir", Path(root, "model")))
     options.update(source=_existing(f"{stem}.{f}"), target=_existing(f"{stem}.{e}"))
-    first, links = options.pop("first_step", 1), options.pop("alignment_file", folder / "aligned")
+    first, links = options.pop("first_step", 1), options.pop("alignment_file", None)
     heuristic = options.setdefault("heuristic", "grow-diag-final")
     giza = {f"{f}-{e}": options.pop("giza_f2e", None), f"{e}-{f}": options.pop("giza_e2f", None)}
     if first == 3:
@@ -114,23 +118,23 @@ def _take_layout(options: dict[str, Any], f: str, e: str) -> Path:
         ]
         options.setdefault("alignment", [_existing(str(file)) for file in files])
     elif first > 3:
-        options.setdefault("alignment", [f"{links}.{heuristic}"])
-    return folder
+        options.setdefault("alignment", [f"{links or folder / 'aligned'}.{heuristic}"])
+    last = 9 if "model" in options else options.pop("last_step", 9)
+    if first > last:
+        raise InputError(f"-first-step {first} comes after -last-step {last}", "Change one of them.")
+    return Layout(folder, Path(f"{links}.{heuristic}") if links and first <= 3 else None, first, last)
 
 
-def _write_layout(options: dict[str, Any], folder: Path, language_models: list[Any]) -> Path:
+def _write_layout(options: dict[str, Any], layout: Layout, language_models: list[Any]) -> Path:
     texts, links = (options.pop("source"), options.pop("target")), options.pop("alignment", [])
-    resources = Resources(
-        *(options.pop(name, None) for name in ("threads", "memory", "scratch", "scheduler"))
-    )
-    only_align = options.pop("last_step", 9) <= 3
+    resources = Resources(**{name: options.pop(name, None) for name in ("threads", "memory", "scheduler")})
     for name in options.keys() - {*_LAYOUT_SETTINGS, "tokenized"}:
         flag = "--" + name.replace("_", "-")
         raise InputError(f"{flag} is not for train-model.perl's layout", "Add --model DIR, or drop it.")
     options.pop("tokenized", None)
     settings = Recipe("baseline", {"reordering": "distance"} | options).settings()
     models = [(file, order or settings.lm_order) for file, order in language_models]
-    return train_moses_layout(texts, folder, settings, links, models, only_align, resources)
+    return train_moses_layout(texts, layout, settings, links, models, resources)
 
 
 def apply_flags(options: dict[str, Any]) -> Path | None:
@@ -142,9 +146,11 @@ def apply_flags(options: dict[str, Any]) -> Path | None:
             raise InputError(
                 "-corpus STEM, -f and -e go together", "Give all three, or --source and --target."
             )
-        folder = _take_layout(options, options.pop("f"), options.pop("e"))
+        if options.keys() & {"source", "target"}:
+            raise InputError("the parallel text is named twice", "Drop --source and --target, or -f and -e.")
+        layout = _take_layout(options, options.pop("f"), options.pop("e"))
         if "model" not in options:
-            return _write_layout(options, folder, language_models)
+            return _write_layout(options, layout, language_models)
         options["tokenized"] = True
     for name in _VALUED:
         if name.replace("-", "_") in options:

@@ -8,7 +8,8 @@ from numpy import ndarray
 
 from smtkit.core._buckets import Buckets
 from smtkit.core._key_records import HEAD_CELLS, make_records, sum_records
-from smtkit.core._resources import Resources, offsets_of
+from smtkit.core._resources import Resources
+from smtkit.core._shards import offsets_of
 
 
 def keyed_sums(

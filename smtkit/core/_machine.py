@@ -20,14 +20,16 @@ def available_cores() -> int:
 def _container_limits() -> list[int]:
     limits = []
     with suppress(OSError):
-        for entry in Path("/proc/self/cgroup").read_text().splitlines():
+        for entry in Path("/proc/self/cgroup").read_text(encoding="utf-8").splitlines():
             _, controller, group = entry.split(":", 2)
             if controller not in ("", "memory"):
                 continue
             name = "memory.limit_in_bytes" if controller else "memory.max"
             for folder in (Path(group), *Path(group).parents):
                 with suppress(OSError, ValueError):
-                    limits.append(int(Path(f"/sys/fs/cgroup/{controller}/{folder}/{name}").read_text()))
+                    limits.append(
+                        int(Path(f"/sys/fs/cgroup/{controller}/{folder}/{name}").read_text(encoding="utf-8"))
+                    )
     return limits
 
 

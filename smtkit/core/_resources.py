@@ -8,7 +8,6 @@ import weakref
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import pairwise
 from typing import IO, Any, TypeVar
 
 import numpy as np
@@ -17,32 +16,14 @@ from numpy import ndarray
 from smtkit.core import _progress
 from smtkit.core._errors import StrPath, check_range
 from smtkit.core._machine import available_cores, available_memory, parse_size
+from smtkit.core._shards import offsets_of, shards
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-Shard = tuple[int, int]
 
 _MAX_THREADS = 1024
 _LOOKAHEAD = 4  # tasks in flight for each thread: evens out their lengths, yet bounds memory
 _SMALL_ARRAY = 1 << 16
-
-
-def shards(total: int, size: int) -> list[Shard]:
-    """Cuts range(total) into pieces of `size`."""
-    return [(start, min(start + size, total)) for start in range(0, total, size)]
-
-
-def weighted_shards(offsets: ndarray, size: int) -> list[Shard]:
-    """Cuts items, whose cumulative weights from 0 are `offsets`, into pieces of about `size`."""
-    cuts = np.searchsorted(offsets, np.arange(size, int(offsets[-1]), size).astype(offsets.dtype))
-    return list(pairwise(sorted({0, *cuts.tolist(), len(offsets) - 1})))
-
-
-def offsets_of(lengths: Any) -> ndarray:
-    """Where each of a row of items starts, and where the last one ends."""
-    offsets = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=offsets[1:])
-    return offsets
 
 
 def _watched(results: Iterator[Result], items: Iterable[Any], label: str | None) -> Iterator[Result]:
@@ -69,7 +50,7 @@ class Resources:
         self.scratch = scratch
         # A quarter is left for the shards in flight, which are not counted.
         self._free = (available_memory() // 2 if memory is None else parse_size(memory)) * 3 // 4
-        self._lock, self._memory, self._cluster = threading.RLock(), memory, None
+        self._lock, self.memory, self._cluster = threading.RLock(), memory, None
         if scheduler is not None:
             from smtkit.core._cluster import Cluster
 
@@ -77,7 +58,7 @@ class Resources:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker uses its own machine's cores."""
-        return Resources, (None, self._memory, self.scratch and os.path.abspath(self.scratch))  # noqa: PTH100
+        return Resources, (None, self.memory, self.scratch and os.path.abspath(self.scratch))  # noqa: PTH100
 
     def map(
         self, work: Callable[[Item], Result], items: Iterable[Item], label: str | None = None

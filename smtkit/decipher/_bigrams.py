@@ -10,7 +10,8 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.core import _progress
-from smtkit.core._resources import Resources, shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import shards
 from smtkit.decipher._lexicon import Estimator, Lexicon
 from smtkit.decipher._products import BAND, multiply, sample
 from smtkit.decipher._settings import Settings

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._resources import Resources, Shard, offsets_of
+from smtkit.core._resources import Resources
+from smtkit.core._shards import Shard, offsets_of
 from smtkit.decipher._lexicon import Estimator, Lexicon
 from smtkit.decipher._table import Table, add_tables
 from smtkit.decipher._text import Pieces

@@ -6,7 +6,7 @@ from libcpp.algorithm cimport nth_element
 
 from smtkit.core._native cimport run_wide, word_t
 from smtkit.decipher._channel cimport EMPTY, END, Channel, fill_emissions
-from smtkit.decipher._lanes cimport LANES, ZEROS, Lanes, first_lanes
+from smtkit.core._lanes cimport LANES, ZEROS, Lanes, first_lanes
 
 import numpy as np
 

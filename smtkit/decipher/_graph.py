@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._resources import offsets_of
+from smtkit.core._shards import offsets_of
 from smtkit.lm._ngrams import BEGIN, Ngrams
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from smtkit.core._resources import shards
+from smtkit.core._shards import shards
+from smtkit.text._characters import SPACE
 from smtkit.text._corpus import Corpus
 from smtkit.text._escape import escape, unescape
 
 SYMBOLS = ("characters", "tokens")
 SPACES = ("kept", "hidden", "none")
-SPACE = "&#32;"  # the word for a space; no escaped symbol looks like it
 _SHARD = 1 << 18
 _RARE = 1e-4  # the share of a plain text that its rarest letters may lose
 
@@ -44,12 +44,8 @@ def plain_letters(text: Corpus, spaces: str) -> Corpus:
         parts = "".join(c if c in tally else " " for c in word if c not in rare).split()
         return " ".join(symbol for part in parts for symbol in (*part, *gap))
 
-    spelt, parts = Corpus.from_lines(map(spell, words)), []
-    for start, end in shards(len(text.tokens), _SHARD):
-        ids = text.tokens[start:end]
-        lengths = spelt.lengths[ids]
-        shifts = np.repeat(spelt.offsets[1:][ids] - np.cumsum(lengths), lengths)
-        parts.append(spelt.tokens[np.arange(len(shifts)) + shifts])
+    spelt = Corpus.from_lines(map(spell, words))
+    parts = [spelt.take(text.tokens[start:end]).tokens for start, end in shards(len(text.tokens), _SHARD)]
     return one_line(Corpus(spelt.vocabulary, np.concatenate(parts), text.offsets))
 
 

@@ -1,6 +1,5 @@
 from numpy import ndarray
 
-def edit_distances(a: ndarray, a_spans: ndarray, b: ndarray, b_spans: ndarray) -> ndarray: ...
 def nearest(
     first: ndarray, features: ndarray, first_holder: ndarray, holders: ndarray, n_features: ndarray, most: int
 ) -> ndarray: ...

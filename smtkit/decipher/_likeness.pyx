@@ -1,4 +1,4 @@
-"""Edit distance, and finding words that are spelt alike."""
+"""Finding words that are spelt alike."""
 
 from libc.stdint cimport int64_t, uint32_t
 from libcpp.algorithm cimport partial_sort
@@ -8,29 +8,6 @@ from libcpp.vector cimport vector
 from smtkit.core._native cimport word_t
 
 import numpy as np
-
-
-def edit_distances(
-    const uint32_t[::1] a, const int64_t[:, ::1] a_spans, const uint32_t[::1] b, const int64_t[:, ::1] b_spans
-):
-    """Levenshtein's distance between the n-th span of a and the n-th of b. A span is a start and an end."""
-    cdef int64_t[::1] distances = np.empty(a_spans.shape[0], np.int64)
-    cdef vector[int64_t] row
-    cdef int64_t n, i, j, diagonal, length
-    with nogil:
-        for n in range(distances.shape[0]):
-            length = b_spans[n, 1] - b_spans[n, 0]
-            row.resize(length + 1)
-            for j in range(length + 1):
-                row[j] = j
-            for i in range(a_spans[n, 0], a_spans[n, 1]):
-                diagonal = row[0]
-                row[0] += 1
-                for j in range(length):
-                    diagonal += a[i] != b[b_spans[n, 0] + j]
-                    diagonal, row[j + 1] = row[j + 1], min(diagonal, row[j] + 1, row[j + 1] + 1)
-            distances[n] = row[length]
-    return np.asarray(distances)
 
 
 def nearest(

@@ -7,10 +7,12 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.core._errors import InputError, StrPath
-from smtkit.core._resources import Resources, Shard, offsets_of, shards
-from smtkit.decipher._likeness import edit_distances, nearest
+from smtkit.core._resources import Resources
+from smtkit.core._shards import Shard, offsets_of, shards
+from smtkit.decipher._likeness import nearest
 from smtkit.decipher._table import Table, add_tables
 from smtkit.decipher._text import FIRST_WORD
+from smtkit.metrics._edits import edit_distances
 from smtkit.text._corpus import Corpus
 from smtkit.text._escape import escape, unescape
 from smtkit.text._reader import read_lines
@@ -73,8 +75,8 @@ class Spellings:
         self.features = np.array([feature for some in features for feature in some], np.uint32)
 
 
-def spelling_prior(source: Vocabulary, target: Vocabulary, resources: Resources) -> Table:
-    """1 for identical spellings, and steeply less as the edit distance grows."""
+def like_spellings(source: Vocabulary, target: Vocabulary, resources: Resources) -> Table:
+    """1 less the edit distance, as a share of the longer word, for each source word's nearest."""
     trigrams: dict[str, int] = {}
     ours, theirs = Spellings(source, trigrams), Spellings(target, trigrams)
     n_features = np.diff(theirs.first)
@@ -88,11 +90,15 @@ def spelling_prior(source: Vocabulary, target: Vocabulary, resources: Resources)
         longer: ndarray = np.maximum(a[:, 1] - a[:, 0], b[:, 1] - b[:, 0])
         likeness = 1 - edit_distances(ours.letters, a, theirs.letters, b) / longer
         alike = likeness >= _LEAST_LIKENESS
-        return Table.of(
-            f[alike] + shard[0] + FIRST_WORD, e[alike] + FIRST_WORD, likeness[alike] ** _SHARPNESS
-        )
+        return Table.of(f[alike] + shard[0] + FIRST_WORD, e[alike] + FIRST_WORD, likeness[alike])
 
     return add_tables(resources.map(compare, shards(len(ours.spans), _SHARD), "Spelling"))
+
+
+def spelling_prior(source: Vocabulary, target: Vocabulary, resources: Resources) -> Table:
+    """1 for identical spellings, and steeply less as the edit distance grows."""
+    alike = like_spellings(source, target, resources)
+    return Table(alike.source, alike.target, alike.value**_SHARPNESS)
 
 
 def by_frequency(spelling: Table, source: Corpus, target: Corpus) -> Table:

@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t
 
 from smtkit.core._native cimport run_wide, word_t
-from smtkit.decipher._lanes cimport LANES, ZEROS, Lanes, add_lanes, first_lanes
+from smtkit.core._lanes cimport LANES, ZEROS, Lanes, add_lanes, first_lanes
 
 import numpy as np
 

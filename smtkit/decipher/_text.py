@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._resources import Shard, offsets_of
+from smtkit.core._shards import Shard, offsets_of
 from smtkit.lm._ngrams import BEGIN, SPECIAL_WORDS
 from smtkit.text._corpus import Corpus
 from smtkit.text._vocabulary import Vocabulary

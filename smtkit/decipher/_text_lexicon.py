@@ -5,13 +5,14 @@ from pathlib import Path
 import numpy as np
 
 from smtkit.core._files import atomic_file, gzip_member
-from smtkit.core._resources import shards
+from smtkit.core._shards import shards
 from smtkit.decipher._lexicon import Lexicon
 from smtkit.decipher._text import FIRST_WORD
+from smtkit.phrases._moses_tables import PHRASE_TABLE
 from smtkit.text._escape import unescape
 from smtkit.text._vocabulary import Vocabulary
 
-TSV, PHRASE_TABLE = "lexicon.tsv", "phrase-table.gz"
+TSV = "lexicon.tsv"
 _LEAST_SHARE = 1e-3  # p(e|f)
 _SHARD = 1 << 16
 

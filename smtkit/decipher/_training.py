@@ -12,11 +12,12 @@ from smtkit.decipher._checkpoint import Checkpoint, Checkpoints
 from smtkit.decipher._defaults import fill_defaults
 from smtkit.decipher._em import Outcome, State, Trainer
 from smtkit.decipher._lexicon import Estimator, Lexicon
+from smtkit.decipher._reference import Reference
 from smtkit.decipher._searches import StoredTrellis, affordable_search, check_memory
 from smtkit.decipher._settings import Settings
 from smtkit.decipher._starts import first_lexicon
 from smtkit.decipher._table import Table
-from smtkit.decipher._task import Reference, Task
+from smtkit.decipher._task import Task
 from smtkit.decipher._text import FIRST_WORD, Pieces
 from smtkit.lm._compiled import save_automaton
 from smtkit.lm._kneser_ney import estimate

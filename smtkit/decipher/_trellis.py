@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._resources import Shard, weighted_shards
+from smtkit.core._shards import Shard, weighted_shards
 from smtkit.decipher._channel import Channel
 from smtkit.decipher._forward_backward import N_LANES, forward_backward
 from smtkit.decipher._graph import Graph

@@ -4,18 +4,26 @@ import logging
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from smtkit.core._errors import InputError, StrPath, suggest
 from smtkit.core._files import atomic_file
 from smtkit.decoder._old_syntax import modernize
-from smtkit.decoder._sections import ALIASES, BINARY_TABLES, Value, refuse_lacking_values, section_name
+from smtkit.decoder._sections import (
+    ALIASES,
+    BINARY_TABLES,
+    TRUE_WORDS,
+    Value,
+    refuse_lacking_values,
+    section_name,
+)
 from smtkit.text._reader import read_settings
 
 MANIFEST = "manifest.json"
 _LARGEST = 2**31 - 1
-_BOOLEANS = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(("0", "false", "no", "n"), False)
+_BOOLEANS = dict.fromkeys(TRUE_WORDS, True) | dict.fromkeys(("0", "false", "no", "n"), False)
 _BINARY_SUFFIXES = (".minphr", ".minlexr", ".binphr.idx", ".binlexr.idx")
 _log = logging.getLogger("smtkit")
 
@@ -195,7 +203,10 @@ class Ini:
 
 def path_in_ini(file: Path, ini: StrPath) -> str:
     """Absolute, so that Moses finds the file from anywhere, unless the format cannot hold that."""
-    for text in (str(file.resolve()), os.path.relpath(file.resolve(), Path(ini).resolve().parent)):
+    texts = [str(file.resolve())]
+    with suppress(ValueError):  # no path leads to another drive
+        texts.append(os.path.relpath(texts[0], Path(ini).resolve().parent))
+    for text in texts:
         if not any(character.isspace() or character == "#" for character in text):
             return text
     raise InputError("a path in moses.ini cannot hold a space or #", "Move or rename the file.", file)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from smtkit.decoder._sections import OLD_SECTIONS, Value
+from smtkit.decoder._sections import OLD_SECTIONS, TRUE_WORDS, Value
 
 _TABLES = {
     "0": "PhraseDictionaryMemory",
@@ -64,7 +64,7 @@ class _Converter:
 
     def convert(self) -> None:
         """In the order that Moses gives them, which n-best lists show."""
-        oov = self._old.get("lmodel-oov-feature", [Value("0")])[0].text.lower() in ("1", "true", "yes", "y")
+        oov = self._old.get("lmodel-oov-feature", [Value("0")])[0].text.lower() in TRUE_WORDS
         for line in self._old.get("lmodel-file", []):
             kind, factor, order, path = _fields(line, "TYPE FACTOR ORDER PATH")
             keys = f"factor={factor} order={order} path={path}" + " oov-feature=1" * oov

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from smtkit.core._errors import InputError
 from smtkit.core._files import atomic_file
 from smtkit.core._resources import Resources
-from smtkit.decoder._decoder import MAX_N_BEST, Engine
+from smtkit.decoder._engine import MAX_N_BEST, Engine
 from smtkit.decoder._format import Format
 from smtkit.decoder._ini import Ini, as_integer
 from smtkit.decoder._interrupt import interruptible

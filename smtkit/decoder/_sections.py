@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from smtkit.core._errors import InputError, StrPath, suggest
 
+TRUE_WORDS = ("1", "true", "yes", "y")
 # name: (alias, what it sets)
 SECTIONS = {
     "config": ("f", "the moses.ini"),

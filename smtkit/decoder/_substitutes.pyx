@@ -14,7 +14,7 @@ from smtkit.text._spelling cimport Letters, letters_of, may_be_alike, member_dis
 
 import numpy as np
 
-from smtkit.core._resources import offsets_of
+from smtkit.core._shards import offsets_of
 
 cdef float OTHER_CLASS = 1  # counts as so much distance in spelling
 cdef float WIDEST_MARGIN = 2  # beyond the closest word's distance

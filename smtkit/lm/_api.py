@@ -42,7 +42,10 @@ def estimate_lm(
     if symbols and not skip_symbols:
         cause = f"'{corpus.vocabulary[min(symbols)]}' is reserved by the model"
         raise InputError(
-            cause, "Escape it, or drop it with --skip-symbols.", text, corpus.line_of(min(symbols))
+            cause,
+            "Escape it, or drop it with 'smtkit lm --skip-symbols'.",
+            text,
+            corpus.line_of(min(symbols)),
         )
     if symbols:
         corpus = corpus.drop_tokens(np.isin(corpus.tokens, symbols))

@@ -9,7 +9,8 @@ from numpy import ndarray
 
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._files import atomic_file, compressor
-from smtkit.core._resources import Resources, shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import shards
 from smtkit.lm._arpa_lines import format_entries, parse_entries
 from smtkit.lm._ngrams import BEGIN, END, MAX_ORDER, SPECIAL_WORDS, UNKNOWN, Ngrams, Section, link_sections
 from smtkit.text._reader import read_blocks

@@ -7,7 +7,8 @@ from numpy import ndarray
 
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._guard import Guard
-from smtkit.core._resources import Resources, offsets_of, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import offsets_of, weighted_shards
 from smtkit.core._store import Store, StoreWriter, write_store
 from smtkit.lm import _nodes
 from smtkit.lm._ngrams import SHARD, Level, Ngrams, Section, link_sections

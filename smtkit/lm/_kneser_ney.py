@@ -10,7 +10,8 @@ from numpy import ndarray
 
 from smtkit.core import _progress
 from smtkit.core._errors import InputError, check_range
-from smtkit.core._resources import Resources, Shard, offsets_of, shards, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import Shard, offsets_of, shards, weighted_shards
 from smtkit.lm import _counting
 from smtkit.lm._ngrams import BEGIN, MAX_ORDER, SHARD, SPECIAL_WORDS, Level, Ngrams
 from smtkit.text._corpus import Corpus, count_ids
@@ -26,8 +27,8 @@ def pruning_thresholds(order: int, prune: Sequence[int]) -> list[int]:
     check_range("the language model's order", order, 1, MAX_ORDER)
     if len(prune) > order or any(a > b for a, b in pairwise([0, *prune])):
         raise InputError(
-            f"cannot prune with the thresholds {' '.join(map(str, prune))}",
-            "Give at most one for each order, never falling, such as 0 0 1.",
+            f"cannot prune a model of order {order} with the thresholds {' '.join(map(str, prune))}",
+            "Give at most one for each order, never falling.",
         )
     return [*prune, *[prune[-1] if prune else 0] * (order - len(prune))]
 

@@ -6,7 +6,8 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.core._errors import InputError, StrPath
-from smtkit.core._resources import Resources, offsets_of, shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import offsets_of, shards
 from smtkit.lm._trie import descend
 from smtkit.text._vocabulary import ABSENT, Vocabulary
 

@@ -12,7 +12,7 @@ from smtkit.mdl._induction import Induction
 from smtkit.mdl._report import describe_induction
 from smtkit.mdl._search import Iteration
 from smtkit.mdl._settings import MdlSettings
-from smtkit.phrases._api import check_no_separator
+from smtkit.phrases._moses_tables import check_no_separator
 from smtkit.phrases._outputs import check_outputs, write_outputs
 from smtkit.phrases._table import PhraseTable
 from smtkit.phrases._text_tables import write_tables

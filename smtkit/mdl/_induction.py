@@ -5,20 +5,20 @@ import logging
 import numpy as np
 
 from smtkit.align._aligner import Aligner
-from smtkit.align._alignment import DEFAULT_HEURISTIC, Alignment
+from smtkit.align._alignment import DEFAULT_HEURISTIC, TABLE_THRESHOLD, Alignment
 from smtkit.core import _progress
 from smtkit.core._errors import InputError
-from smtkit.core._resources import Resources, offsets_of
+from smtkit.core._resources import Resources
 from smtkit.mdl._lexical import WordLinks
 from smtkit.mdl._search import Iteration, Search
 from smtkit.mdl._settings import MdlSettings
-from smtkit.mdl._table import EXTENDED_COLUMNS, PAPER_COLUMNS, table_pairs
+from smtkit.mdl._table import PAPER_COLUMNS, table_pairs
 from smtkit.phrases._compiled import TableDraft
+from smtkit.phrases._extraction import MOSES_COLUMNS
 from smtkit.phrases._pair_arrays import write_pairs
 from smtkit.text._cleaning import clean
 from smtkit.text._corpus import Corpus
 
-_LINK_THRESHOLD = 0.05
 _log = logging.getLogger("smtkit")
 
 
@@ -27,7 +27,7 @@ def _word_links(
 ) -> WordLinks:
     if alignment is None:
         aligner = Aligner.train(source, target, resources)
-        alignment = aligner.align(source, target, DEFAULT_HEURISTIC, _LINK_THRESHOLD, resources)
+        alignment = aligner.align(source, target, DEFAULT_HEURISTIC, TABLE_THRESHOLD, resources)
     return WordLinks(source, target, alignment, resources)
 
 
@@ -43,18 +43,10 @@ class Induction:
         alignment: Alignment | None = None,
     ) -> None:
         """The extended method follows `alignment`, or else aligns the text itself."""
-        keep, skipped = clean(source, target, settings.max_sentence_length)
-        if not keep.any():
-            cause = f"no pair is usable: each has {' or '.join(skipped)}"
-            raise InputError(cause, "Give one sentence a line, in both files.")
-        for reason, lines in skipped.items():
-            _log.info("Skipping %s pairs with %s, the first on line %d.", f"{len(lines):,}", reason, lines[0])
-        self.skipped = {reason: len(lines) for reason, lines in skipped.items()}
+        keep, self.skipped = clean(source, target, settings.max_sentence_length)
         self._settings = settings
         source, target = source.select(keep), target.select(keep)
-        if alignment is not None:
-            n_links = np.diff(alignment.offsets)
-            alignment = Alignment(alignment.links[np.repeat(keep, n_links)], offsets_of(n_links[keep]))
+        alignment = alignment and alignment.select(keep)
         links = _word_links(source, target, alignment, resources) if settings.extended else None
         search = Search(source, target, links, settings, resources)
         self.iterations: list[Iteration] = []
@@ -83,5 +75,5 @@ class Induction:
     def table(self) -> TableDraft:
         pairs, settings = self._pairs, self._settings
         words = pairs.source.vocabulary, pairs.target.vocabulary
-        columns = EXTENDED_COLUMNS if settings.extended else PAPER_COLUMNS
+        columns = MOSES_COLUMNS if settings.extended else PAPER_COLUMNS
         return TableDraft(*words, columns, settings.reordering_types(), [write_pairs(pairs)])

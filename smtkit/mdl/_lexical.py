@@ -4,19 +4,14 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.align._alignment import Alignment
-from smtkit.core._resources import Resources, offsets_of, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import offsets_of, ranges, weighted_shards
 from smtkit.phrases._lexicon import Lexicon
 from smtkit.phrases._table import LEAST_SCORE
 from smtkit.text._corpus import Corpus, count_ids
 
 _TOKENS_PER_SHARD = 1 << 16
 _UNIT = 1 << 24
-
-
-def ranges(starts: ndarray, lengths: ndarray) -> ndarray:
-    """The ranges from each start, back to back."""
-    offsets = offsets_of(lengths)
-    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)
 
 
 class WordLinks:

@@ -10,7 +10,8 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.core._buckets import Buckets
-from smtkit.core._resources import Resources, Shard, offsets_of, shards, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import Shard, offsets_of, shards, weighted_shards
 from smtkit.mdl._delta import Delta
 from smtkit.mdl._index import Shelf
 from smtkit.mdl._lexical import WordLinks

@@ -6,8 +6,8 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.align._alignment import Alignment
-from smtkit.core._resources import offsets_of
-from smtkit.mdl._lexical import WordLinks, ranges
+from smtkit.core._shards import offsets_of, ranges
+from smtkit.mdl._lexical import WordLinks
 from smtkit.mdl._model import BLOCK, Model
 from smtkit.mdl._search import Search, blocks_of
 from smtkit.mdl._settings import MdlSettings
@@ -16,7 +16,6 @@ from smtkit.phrases._reordering import PRIOR, ReorderingType
 from smtkit.text._corpus import Corpus
 
 PAPER_COLUMNS = ("p(f|e)", "p(e|f)")
-EXTENDED_COLUMNS = ("p(f|e)", "lex(f|e)", "p(e|f)", "lex(e|f)")
 _RARE_WORD = 10  # a source word with at most so many segments keeps the translations that it has only once
 
 

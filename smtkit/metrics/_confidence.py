@@ -5,9 +5,10 @@ from dataclasses import astuple
 from typing import Any, NamedTuple
 
 import numpy as np
-from sacrebleu.metrics import BLEU, CHRF
+from sacrebleu.metrics import CHRF
 
 from smtkit.metrics._error_rates import line_statistics, rates_of
+from smtkit.metrics._scores import all_as_seen, bleu_metric
 
 _SAMPLES = 1000
 
@@ -23,7 +24,8 @@ class Estimate(NamedTuple):
 def translation_estimates(
     output: Sequence[str], reference: Sequence[str], tokenized: bool, with_chrf: bool = False
 ) -> dict[str, Estimate]:
-    metrics: dict[str, Any] = {"BLEU": BLEU(tokenize="none" if tokenized else "13a", force=True)}
+    metrics: dict[str, Any] = {"BLEU": bleu_metric(tokenized)}
+    output, reference = all_as_seen([output, reference])
     metrics |= {"chrF": CHRF()} if with_chrf else {}
     scores = {name: each.corpus_score(output, [reference], _SAMPLES) for name, each in metrics.items()}
     return {name: Estimate(each.score, float(each._ci)) for name, each in scores.items()}

@@ -1,3 +1,5 @@
 from numpy import ndarray
 
-def distances(tokens: ndarray, offsets: ndarray, firsts: ndarray, seconds: ndarray) -> ndarray: ...
+def edit_distances(
+    first: ndarray, first_spans: ndarray, second: ndarray, second_spans: ndarray
+) -> ndarray: ...

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from smtkit.metrics._edits import distances
+from smtkit.metrics._edits import edit_distances
 from smtkit.text._characters import spell_out
 from smtkit.text._corpus import Corpus
 from smtkit.text._unicode import as_seen
@@ -28,16 +28,15 @@ class EditReferences:
 
     def statistics(self, candidates: bytes) -> ndarray:
         text = Corpus.from_blocks([self._text + candidates])
-        numbers = np.arange(self._n, len(text))
-        edits = np.array(
-            [distances(text.tokens, text.offsets, numbers, 0 * numbers + k) for k in range(self._n)]
-        )
+        spans = text.spans[self._n :]
+        others = (np.repeat(text.spans[k : k + 1], len(spans), axis=0) for k in range(self._n))
+        edits = np.array([edit_distances(text.tokens, spans, text.tokens, other) for other in others])
         return np.column_stack([edits.min(axis=0), text.lengths[edits.argmin(axis=0)]]).astype(np.int32)
 
 
 def _edits(hypotheses: Sequence[str], references: Sequence[str]) -> tuple[ndarray, ndarray]:
     text, n = Corpus.from_lines([*hypotheses, *references]), len(references)
-    return distances(text.tokens, text.offsets, np.arange(n), np.arange(n, 2 * n)), text.lengths[n:]
+    return edit_distances(text.tokens, text.spans[:n], text.tokens, text.spans[n:]), text.lengths[n:]
 
 
 def line_statistics(hypotheses: Sequence[str], references: Sequence[str]) -> ndarray:

@@ -8,7 +8,7 @@ from typing import Any
 from sacrebleu.metrics import BLEU, CHRF, TER
 
 from smtkit.core._errors import InputError
-from smtkit.text._reader import check_parallel
+from smtkit.text._parallel import check_parallel
 from smtkit.text._unicode import as_seen
 
 _log = logging.getLogger("smtkit")
@@ -24,18 +24,18 @@ class Scores:
     signatures: dict[str, str]  # sacreBLEU's record of the settings, for "bleu", "chrf" and "ter"
 
 
-def _bleu(tokenized: bool) -> BLEU:
+def bleu_metric(tokenized: bool) -> BLEU:
     return BLEU(tokenize="none" if tokenized else "13a", force=True)
 
 
-def _as_seen(texts: Sequence[Sequence[str]]) -> list[list[str]]:
+def all_as_seen(texts: Sequence[Sequence[str]]) -> list[list[str]]:
     """sacreBLEU would count a decomposed accent, or a zero-width space, as an error."""
     return [list(map(as_seen, lines)) for lines in texts]
 
 
 def corpus_bleu(hypotheses: Sequence[str], references: Sequence[Sequence[str]], tokenized: bool) -> float:
-    lines, *others = _as_seen([hypotheses, *references])
-    return _bleu(tokenized).corpus_score(lines, others).score
+    lines, *others = all_as_seen([hypotheses, *references])
+    return bleu_metric(tokenized).corpus_score(lines, others).score
 
 
 def paired_p_value(
@@ -44,8 +44,8 @@ def paired_p_value(
     """Of the difference in BLEU between two outputs, by paired bootstrap resampling (Koehn 2004)."""
     from sacrebleu.significance import PairedTest
 
-    baseline, output, reference = _as_seen([baseline, output, reference])
-    test = PairedTest([("a", baseline), ("b", output)], {"BLEU": _bleu(tokenized)}, [reference], "bs")
+    baseline, output, reference = all_as_seen([baseline, output, reference])
+    test = PairedTest([("a", baseline), ("b", output)], {"BLEU": bleu_metric(tokenized)}, [reference], "bs")
     results: list[Any] = test()[1]["BLEU"]
     # sacreBLEU would call two equal outputs significantly different.
     return 1.0 if results[0].score == results[1].score else float(results[1].p_value)
@@ -60,8 +60,10 @@ def score(hypotheses: Sequence[str], *references: Sequence[str], tokenized: bool
         raise InputError("scoring needs lists of lines", "Give the hypotheses, then each reference text.")
     for number, lines in enumerate(references, 1):
         check_parallel("the hypothesis", len(hypotheses), f"reference {number}", len(lines))
+    if not any(line.strip() for lines in references for line in lines):
+        raise InputError("the reference has only blank lines", "Give the right translations, one a line.")
     given = [hypotheses, *references]
-    lines, *others = texts = _as_seen(given)
+    lines, *others = texts = all_as_seen(given)
     if n_changed := sum(
         a != b for pair in zip(given, texts, strict=True) for a, b in zip(*pair, strict=True)
     ):
@@ -70,7 +72,7 @@ def score(hypotheses: Sequence[str], *references: Sequence[str], tokenized: bool
     if lines in others:
         message = "The hypothesis is the same text as reference %d. Check that it is the system's output."
         _log.warning(message, others.index(lines) + 1)
-    metrics = {"bleu": _bleu(tokenized), "chrf": CHRF(), "ter": TER()}
+    metrics = {"bleu": bleu_metric(tokenized), "chrf": CHRF(), "ter": TER()}
     values = {name: metric.corpus_score(lines, others).score for name, metric in metrics.items()}
     return Scores(
         **values, signatures={name: str(metric.get_signature()) for name, metric in metrics.items()}

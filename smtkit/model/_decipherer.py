@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from smtkit.core._guard import damaged_file
-from smtkit.core._resources import Resources, offsets_of
+from smtkit.core._resources import Resources
+from smtkit.core._shards import offsets_of
 from smtkit.core._store import Store, write_store
 from smtkit.decipher._letters import Script
 from smtkit.decipher._lexicon import Lexicon

@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Iterable, Iterator
 
-from smtkit.decoder._decoder import Engine
+from smtkit.decoder._engine import Engine
 from smtkit.decoder._sentence import split_words
 from smtkit.text._preparation import Preparation
 

@@ -1,7 +1,7 @@
 """The manifest, which says what kind of folder smtkit wrote, in which version, with which files."""
 
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from smtkit.decoder._ini import MANIFEST
 INI = "moses.ini"
 SOURCE_PREPARATION, TARGET_PREPARATION = "source.bin", "target.bin"
 TRAINED, COMPILED, EXPORTED = "phrase-based model", "compiled model", "exported model"
-DECIPHERED = "decipherment model"
+DECIPHERED, FILTERED, MOSES_LAYOUT = "decipherment model", "filtered model", "model in Moses' layout"
 _FORMAT = 1
 
 
@@ -27,6 +27,14 @@ def _parse(folder: Path) -> dict[str, Any] | None:
         return manifest if all(isinstance(manifest[key], kind) for key, kind in fields.items()) else None
     except (OSError, ValueError, KeyError, TypeError):
         return None
+
+
+def files_of(folder: Path) -> list[str]:
+    """Those that an earlier run wrote, and that are still there."""
+    manifest = _parse(folder)
+    return (
+        sorted(file.name for file in folder.iterdir() if file.name in manifest["files"]) if manifest else []
+    )
 
 
 def read_manifest(folder: StrPath, *kinds: str) -> dict[str, Any]:
@@ -53,22 +61,20 @@ def read_manifest(folder: StrPath, *kinds: str) -> dict[str, Any]:
 
 
 @contextmanager
-def new_folder(
-    path: StrPath, kind: str, inputs: Collection[str] | None = None
-) -> Iterator[tuple[Path, dict[str, Any]]]:
+def new_folder(path: StrPath, kind: str, joins: bool = False) -> Iterator[tuple[Path, dict[str, Any]]]:
     """Yields a folder to fill and a manifest to add to. It may replace only one of the same kind.
 
-    With `inputs`, the names of files in it that must stay, it may also join a folder that has no moses.ini.
+    If it `joins`, its files may also go into a user's folder that has no moses.ini.
     """
 
     def owned(folder: Path) -> set[str]:
         old = _parse(folder)
-        if inputs is not None and not any((folder / name).exists() for name in (INI, MANIFEST)):
+        if joins and not any((folder / name).exists() for name in (INI, MANIFEST)):
             return {MANIFEST}
-        return {MANIFEST, *old["files"]} - {*(inputs or ())} if old and old["kind"] == kind else set()
+        return {MANIFEST, *old["files"]} if old and old["kind"] == kind else set()
 
     with atomic_folder(path, owned) as folder:
         manifest: dict[str, Any] = {"smtkit": VERSION, "format": _FORMAT, "kind": kind}
         yield folder, manifest
         manifest["files"] = sorted(file.name for file in folder.iterdir())
-        (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n")
+        (folder / MANIFEST).write_bytes(json.dumps(manifest, indent=2).encode() + b"\n")

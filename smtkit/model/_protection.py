@@ -7,10 +7,10 @@ with a forced translation, or for a tag a zone or wall. The model need know noth
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
 from itertools import groupby, pairwise
 
-from smtkit.decoder._decoder import Engine
+from smtkit.core._cache import cached
+from smtkit.decoder._engine import Engine
 from smtkit.decoder._sentence import Mark, Sentence, split_words
 from smtkit.decoder._translation import Translation
 from smtkit.model._glossary import Glossary
@@ -38,7 +38,6 @@ _NUMBER = re.compile(
 _WHOLE_NUMBER = re.compile(r"[\d.,-]+")
 _DIGITS = re.compile(r"\d+")
 _APOSTROPHES = ("'", "’")
-_CACHED_NUMBERS = 4096
 
 
 @dataclass(frozen=True)
@@ -96,7 +95,7 @@ class Protector:
         verbatim = f"(?:{'|'.join([*_VERBATIM, *entities])})"
         patterns = [f"(?P<tag>{TAG})", f"{verbatim}(?:[/:=*+|]?{verbatim})*"] * protect  # %d/%d is one
         self._opaque = re.compile("|".join([*patterns, _OWN_LETTERS]))
-        self._number_words = lru_cache(_CACHED_NUMBERS)(self._find_number_words)
+        self._numbers: dict[tuple[str, str], list[str]] = {}
 
     def _atoms(self, text: str) -> Iterator[str | _Atom]:
         """Cuts text without tags or verbatim parts at its terms and numbers."""
@@ -179,7 +178,11 @@ class Protector:
         words, start = result.sentence.words, len(result.sentence.words)
         if _LETTER not in word:
             words.append(word)
-            if self._protect and _DIGITS.search(word) and (found := self._number_words(word, following)):
+            if (
+                self._protect
+                and _DIGITS.search(word)
+                and (found := cached(self._numbers, self._number_words, word, following))
+            ):
                 result.sentence.marks.append(Mark(start, start + 1, [(text, 0) for text in found]))
             return
         if alone := _STAND_IN.fullmatch(word):
@@ -210,7 +213,7 @@ class Protector:
                 found.append(" ".join(words[places[0] : places[-1] + 1]))
         return list(dict.fromkeys(found))
 
-    def _find_number_words(self, word: str, following: str) -> list[str]:
+    def _number_words(self, word: str, following: str) -> list[str]:
         """What a word with a digit may become; nothing if it is free."""
         found = self._keeping_digits(word)
         if word.isdecimal():

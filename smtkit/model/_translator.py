@@ -9,19 +9,20 @@ from pathlib import Path
 
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
-from smtkit.decoder._decoder import Engine
+from smtkit.decoder._engine import Engine
 from smtkit.decoder._ini import MANIFEST, Ini
 from smtkit.decoder._interrupt import interruptible
 from smtkit.decoder._output import BATCH_SIZE
 from smtkit.decoder._translation import PhraseOption, Translation
-from smtkit.model._filter import FILTERED
 from smtkit.model._glossary import Glossary
 from smtkit.model._input_watch import watched
 from smtkit.model._manifest import (
     COMPILED,
     DECIPHERED,
     EXPORTED,
+    FILTERED,
     INI,
+    MOSES_LAYOUT,
     SOURCE_PREPARATION,
     TARGET_PREPARATION,
     TRAINED,
@@ -54,7 +55,7 @@ def _find_model(path: Path) -> Path | Ini:
         return Ini.read(path)
     if (path / INI).is_file() and not any((path / name).exists() for name in (MANIFEST, SOURCE_PREPARATION)):
         return Ini.read(path / INI)
-    kind = read_manifest(path, TRAINED, DECIPHERED, COMPILED, EXPORTED, FILTERED)["kind"]
+    kind = read_manifest(path, TRAINED, DECIPHERED, COMPILED, EXPORTED, FILTERED, MOSES_LAYOUT)["kind"]
     return path if kind in (TRAINED, DECIPHERED) else Ini.read(path / INI)
 
 
@@ -90,7 +91,7 @@ class Translator:
         """Opens a model folder, which is quick whatever its size, or a bare moses.ini.
 
         `glossary` forces the translations of terms. `protect` keeps numbers, addresses, placeholders and
-        tags intact; it is on for a trained model, and off for a bare moses.ini.
+        tags intact; it is on for a model from `train`, and off for others.
         """
         found, terms = _find_model(Path(model)), None
         if glossary is not None:
@@ -115,7 +116,7 @@ class Translator:
             if self._engine.input.reads_markup and (glossary or protect):
                 cause = "xml-input cannot be combined with a glossary or protected text"
                 raise InputError(cause, "Mark the terms up, or remove [xml-input].", model.path)
-        elif read_manifest(model, TRAINED, DECIPHERED)["kind"] == DECIPHERED:
+        elif (manifest := read_manifest(model, TRAINED, DECIPHERED))["kind"] == DECIPHERED:
             from smtkit.model._decipherer import Decipherer  # other models need not wait for its imports
 
             self._decipher = Decipherer(model, resources).translate
@@ -125,7 +126,8 @@ class Translator:
             self._engine = Engine(Ini.read(model / INI), resources)
             self._by_words = not self._source.by_characters
         if self._by_words:
-            protect = isinstance(model, Path) if protect is None else protect
+            if protect is None:  # the words of a cipher may be numbers
+                protect = isinstance(model, Path) and "decipherment" not in manifest
             if glossary or protect:
                 self._protector = Protector(self._source, self._target, self._engine, glossary, protect)
         elif glossary or protect:

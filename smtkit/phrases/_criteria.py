@@ -6,7 +6,8 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.core._errors import InputError, StrPath
-from smtkit.core._resources import Resources, Shard, offsets_of, shards, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import Shard, offsets_of, shards, weighted_shards
 from smtkit.phrases._composition import Composer
 from smtkit.phrases._cooccurrence import PhraseNumbers, count_common, fisher_test
 from smtkit.phrases._lines import split_entries

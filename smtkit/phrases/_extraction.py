@@ -14,7 +14,8 @@ from numpy import ndarray
 
 from smtkit.align._alignment import Alignment
 from smtkit.core._buckets import Buckets
-from smtkit.core._resources import Resources, Shard, offsets_of, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import Shard, offsets_of, weighted_shards
 from smtkit.phrases._compiled import TableDraft
 from smtkit.phrases._lexicon import Lexicon
 from smtkit.phrases._marginals import count_targets
@@ -25,7 +26,7 @@ from smtkit.phrases._spans import RECORD, Extractor
 from smtkit.phrases._writer import TablePart
 from smtkit.text._corpus import Corpus
 
-_COLUMNS = ("p(f|e)", "lex(f|e)", "p(e|f)", "lex(e|f)")
+MOSES_COLUMNS = ("p(f|e)", "lex(f|e)", "p(e|f)", "lex(e|f)")
 _N_DISCOUNTS = 10
 
 
@@ -80,7 +81,7 @@ class Extraction:
 
     def table(self) -> TableDraft:
         words = self._text[0].vocabulary, self._text[1].vocabulary
-        return TableDraft(*words, _COLUMNS, self._settings.reordering, self._parts())
+        return TableDraft(*words, MOSES_COLUMNS, self._settings.reordering, self._parts())
 
     def _list_occurrences(self, by_target: Buckets) -> None:
         models = sum({1 << MODELS.index(kind.model) for kind in self._settings.reordering})

@@ -115,19 +115,12 @@ def write_pairs(pairs):
     cdef const double[:, ::1] counts = pairs.counts
     cdef TrieWriter writer = TrieWriter(scores.shape[1], rows.shape[1])
     cdef vector[uint32_t] codes
-    cdef Py_ssize_t p, k, length, shared
+    cdef Py_ssize_t p, k, length
     cdef Pair pair
     with nogil:
         for p in range(scores.shape[0]):
-            length, shared = source_at[p + 1] - source_at[p], 0
-            while shared < min(length, <Py_ssize_t>writer.path.size()) and (
-                writer.path[shared].word == source[source_at[p] + shared]
-            ):
-                shared += 1
-            while <Py_ssize_t>writer.path.size() > shared:
-                writer.leave()
-            for k in range(shared, length):
-                writer.enter(source[source_at[p] + k])
+            length = source_at[p + 1] - source_at[p]
+            writer.move_to(&source[source_at[p]], length)
             codes.clear()
             for k in range(link_at[p], link_at[p + 1]):
                 codes.push_back(links[k, 1] * length + links[k, 0])
@@ -137,6 +130,5 @@ def write_pairs(pairs):
             pair.row = writer.add_row(&rows[p, 0]) if rows.shape[1] else 0
             memcpy(pair.counts, &counts[p, 0], sizeof(pair.counts))
             writer.add_pair(&pair)
-        while writer.path.size():
-            writer.leave()
+        writer.move_to(NULL, 0)
     return writer.finish()

@@ -7,7 +7,8 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.align._alignment import Alignment
-from smtkit.core._resources import Resources, Shard, offsets_of, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import Shard, offsets_of, weighted_shards
 from smtkit.phrases._compiled import bytes_by_first_word
 from smtkit.phrases._pair_arrays import list_pairs, write_pairs
 from smtkit.phrases._table import PhraseTable

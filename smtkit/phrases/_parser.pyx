@@ -251,22 +251,12 @@ cdef class PhraseParser(TableParser):
     def finish(self):
         """The whole table as one part."""
         cdef const Entry* entry
-        cdef size_t shared, i
         with nogil:
             stable_sort(self.entries.begin(), self.entries.end(), source_precedes)
             for entry in self.entries:
-                shared = 0
-                while shared < min(self.writer.path.size(), <size_t>entry.length) and (
-                    self.writer.path[shared].word == entry.source[shared]
-                ):
-                    shared += 1
-                while self.writer.path.size() > shared:
-                    self.writer.leave()
-                for i in range(shared, entry.length):
-                    self.writer.enter(entry.source[i])
+                self.writer.move_to(entry.source, entry.length)
                 self.writer.add_pair(&entry.pair)
-            while not self.writer.path.empty():
-                self.writer.leave()
+            self.writer.move_to(NULL, 0)
             self.entries.clear()
             arena_free(&self.arena)
         return self.writer.finish()

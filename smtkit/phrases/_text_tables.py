@@ -9,7 +9,8 @@ from numpy import ndarray
 
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._files import atomic_file, gzip_member
-from smtkit.core._resources import Resources, offsets_of, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import offsets_of, weighted_shards
 from smtkit.phrases._compiled import TableDraft, bytes_by_first_word
 from smtkit.phrases._lexicon import Lexicon
 from smtkit.phrases._parser import PhraseParser, ReorderingParser

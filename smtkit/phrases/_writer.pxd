@@ -40,5 +40,6 @@ cdef class TrieWriter:
     cdef int enter(self, word_t word) except -1 nogil
     cdef int add_pair(self, const Pair* pair) except -1 nogil  # to the phrase entered so far
     cdef int leave(self) except -1 nogil
+    cdef int move_to(self, const word_t* words, size_t length) except -1 nogil  # by leaving and entering
     cdef uint32_t add_row(self, const float* row) except 0 nogil
     cdef object finish(self)

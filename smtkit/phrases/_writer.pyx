@@ -97,6 +97,16 @@ cdef class TrieWriter:
         self.path.pop_back()
         return 0
 
+    cdef int move_to(self, const word_t* words, size_t length) except -1 nogil:
+        cdef size_t shared = 0
+        while shared < min(length, self.path.size()) and self.path[shared].word == words[shared]:
+            shared += 1
+        while self.path.size() > shared:
+            self.leave()
+        while self.path.size() < length:
+            self.enter(words[self.path.size()])
+        return 0
+
     cdef object finish(self):
         cdef size_t n_row_bytes = self.rows.letters.size, i
         data = np.empty(self.out.size + n_row_bytes, np.uint8)

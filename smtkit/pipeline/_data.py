@@ -7,16 +7,17 @@ import numpy as np
 
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
-from smtkit.text._character_corpora import prepare_characters
 from smtkit.text._cleaning import clean
 from smtkit.text._corpus import Corpus, check_has_words, parallel_length
 from smtkit.text._languages import language_of
-from smtkit.text._preparation import PreparedText, prepare_text
-from smtkit.text._reader import check_readable, read_parallel
+from smtkit.text._parallel import read_parallel
+from smtkit.text._reader import check_readable
+from smtkit.text._training_text import PreparedText, prepare_characters, prepare_text
 from smtkit.text._warnings import warn_of_faults
 
 _MAX_HELD_OUT = 2000
 _MIN_HELD_OUT = 5
+_ENOUGH_HELD_OUT = 75  # weights that are tuned on fewer pairs do worse than the first ones
 _HELD_OUT_SHARE = 20  # one pair in so many
 _log = logging.getLogger("smtkit")
 
@@ -92,19 +93,21 @@ def _read_dev(files: Files) -> list[list[str]] | None:
     return sides
 
 
-def _hold_out(keep: np.ndarray, seed: int) -> np.ndarray:
+def _hold_out(keep: np.ndarray, seed: int, insist: bool) -> np.ndarray:
     usable = np.flatnonzero(keep)
     size = min(len(usable) // _HELD_OUT_SHARE, _MAX_HELD_OUT)
     held = np.zeros(len(keep), bool)
-    if size >= _MIN_HELD_OUT:
+    if size >= (_MIN_HELD_OUT if insist else _ENOUGH_HELD_OUT):
         held[np.random.default_rng(seed).choice(usable, size, replace=False)] = True
     else:
         _log.warning("The corpus is too small to hold out a dev set, so the model stays untuned.")
     return held
 
 
-def load_data(files: Files, max_length: int, hold_out_seed: int | None, resources: Resources) -> Data:
-    """Without dev files, a dev set is held out, unless the seed is None."""
+def load_data(
+    files: Files, max_length: int, hold_out_seed: int | None, insist: bool, resources: Resources
+) -> Data:
+    """Without dev files, a dev set is held out, unless the seed is None. `insist` accepts a tiny one."""
     check_readable(
         files.source,
         files.target,
@@ -125,12 +128,7 @@ def load_data(files: Files, max_length: int, hold_out_seed: int | None, resource
         if path is not None:
             check_has_words(text.corpus.part(text.n_lines[0], len(text.corpus)), path)
     parallel = source.first_file(), target.first_file()
-    keep, dropped = clean(*parallel, max_length)
-    if not keep.any():
-        cause = f"no pair is usable: each has {' or '.join(dropped)}"
-        raise InputError(cause, "Give one sentence a line, in both files.", files.source)
-    for reason, lines in dropped.items():
-        _log.info("Not aligning %s pairs with %s, the first on line %d.", f"{len(lines):,}", reason, lines[0])
+    keep, dropped = clean(*parallel, max_length, files.source, "characters" if files.characters else "words")
     dev, held = None, np.zeros(len(keep), bool)
     if given:
         prepared = [
@@ -138,7 +136,7 @@ def load_data(files: Files, max_length: int, hold_out_seed: int | None, resource
             for text, lines in zip((source, target), given, strict=True)
         ]
         dev = DevSet(prepared[0], prepared[1], given[1], held_out=False)
-    elif hold_out_seed is not None and (held := _hold_out(keep, hold_out_seed)).any():
+    elif hold_out_seed is not None and (held := _hold_out(keep, hold_out_seed, insist)).any():
         prepared = [text.select(held).lines() for text in parallel]
         dev = DevSet(
             prepared[0], prepared[1], list(map(target.preparation.restore, prepared[1])), held_out=True
@@ -149,7 +147,7 @@ def load_data(files: Files, max_length: int, hold_out_seed: int | None, resource
         [side[1] for side in sides],
         [dev.source, dev.target] if dev and given else None,
         (files.dev_source or "", files.dev_target or ""),
+        cased=files.characters,
     )
     pairs = resources.run(lambda text: text.select(keep & ~held).by_frequency(), parallel)
-    n_dropped = {reason: len(at) for reason, at in dropped.items()}
-    return Data(files, (source, target), pairs[0], pairs[1], held, keep & ~held, dev, n_dropped)
+    return Data(files, (source, target), pairs[0], pairs[1], held, keep & ~held, dev, dropped)

@@ -3,8 +3,7 @@
 import logging
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
@@ -15,10 +14,13 @@ import numpy as np
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
 from smtkit.decipher._checkpoint import Checkpoints
+from smtkit.decipher._contexts import match_contexts
 from smtkit.decipher._lexicon import Estimator, Lexicon
+from smtkit.decipher._reference import Reference
 from smtkit.decipher._sampling._training import Sampling
 from smtkit.decipher._table import Table
-from smtkit.decipher._task import Files, Reference, Task, read_task
+from smtkit.decipher._task import Task
+from smtkit.decipher._task_files import Files, read_task
 from smtkit.decipher._text import FIRST_WORD
 from smtkit.decipher._training import Training
 from smtkit.lm._ngrams import SPECIAL_WORDS
@@ -27,6 +29,7 @@ from smtkit.model._manifest import DECIPHERED, TRAINED, new_folder, read_manifes
 from smtkit.pipeline._decipherment_options import Options
 from smtkit.pipeline._decipherment_report import Decipherment, write_report
 from smtkit.pipeline._refinement import Refinement
+from smtkit.pipeline._stopwatch import Stopwatch
 from smtkit.text._corpus import Corpus
 from smtkit.text._vocabulary import Vocabulary
 
@@ -40,15 +43,10 @@ class _Run:
     ) -> None:
         self._task, self._reference, self._resources = task, reference, resources
         self.options, self.digest = options.filled(len(task.source.tokens)), task.digest()
-        self.result, self.checkpoints = Decipherment(), Checkpoints(model, self.digest)
+        stopwatch, self.checkpoints = Stopwatch(), Checkpoints(model, self.digest)
+        self.result, self._step = Decipherment(seconds=stopwatch.seconds), stopwatch.step
 
-    @contextmanager
-    def _step(self, name: str) -> Iterator[None]:
-        clock = time.perf_counter()
-        yield
-        self.result.seconds[name] = time.perf_counter() - clock
-
-    def _learn(self, training: Training) -> tuple[Lexicon, Corpus | None]:
+    def _first_lexicon(self, training: Training) -> tuple[Lexicon, Corpus | None]:
         """Also returns the output, unless it is to be decoded."""
         task, options, start = self._task, self.options, None
         checkpoint = training.checkpoint(self.checkpoints)
@@ -66,6 +64,15 @@ class _Run:
             checkpoint = self.checkpoints.next([options.method, asdict(replace(settings, output="sample"))])
             (lexicon, sample), self.result.stages = sampling.run(start, checkpoint), sampling.stages
             return lexicon, sampling.text(sample) if settings.output == "sample" else None
+
+    def _learn(self, training: Training) -> tuple[Lexicon, Corpus | None]:
+        (lexicon, output), options = self._first_lexicon(training), self.options
+        if options.contexts.context_words:
+            with self._step("contexts"):
+                most = options.contexts.context_words
+                counts = match_contexts(self._task, lexicon.counts(), most, options.blind, self._resources)
+                lexicon = replace(training.estimator, prior=None)(counts)  # the counts hold it already
+        return lexicon, output
 
     def _prepare(self, folder: Path) -> Training:
         with self._step("language model"):
@@ -96,7 +103,13 @@ class _Run:
         (lexicon, _), options = self._learn(training), self.options
         seed = partial(training.decode, lexicon) if options.method != "identity" else lambda text: text
         checkpoint = self.checkpoints.next(
-            [options.method, options.blind, options.refine, asdict(options.refinement)]
+            [
+                options.method,
+                options.blind,
+                options.refine,
+                asdict(options.contexts),
+                asdict(options.refinement),
+            ]
         )
         settings = options.refine, options.refinement, options.blind, options.em.seed
         refinement = Refinement(task, lexicon, *settings, scratch, self._resources.threads, scheduler)

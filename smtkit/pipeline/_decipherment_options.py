@@ -4,12 +4,14 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from smtkit.core._errors import InputError, check_choice, check_range, suggest
+from smtkit.decipher._contexts import ContextSettings
 from smtkit.decipher._sampling._settings import SamplingSettings
 from smtkit.decipher._settings import Settings, refuse_conflicts
 from smtkit.pipeline._refinement import RefinementSettings
 
 METHODS = ("em", "hash", "gibbs", "identity")
 _EDIT_RATE = 0.1  # for the methods that take real sentences
+_CONTEXT_WORDS = 8000  # before refinement
 _EM_VISITS = 2_500_000  # of tokens, in the iterations that only start a sampler
 
 
@@ -20,6 +22,7 @@ class Options:
     refine: int
     em: Settings
     sampling: SamplingSettings
+    contexts: ContextSettings
     refinement: RefinementSettings
 
     @property
@@ -36,11 +39,16 @@ class Options:
         if not isinstance(refine, int):
             raise InputError(f"--refine is {refine!r}", "Give an integer.")
         check_range("--refine", refine, 0, 1000)
-        groups = Settings.names(), SamplingSettings.names(), RefinementSettings.names()
+        groups = (
+            Settings.names(),
+            SamplingSettings.names(),
+            ContextSettings.names(),
+            RefinementSettings.names(),
+        )
         known = [name for names in groups for name in names]
         for name in chosen.keys() - known:
             raise InputError(f"unknown setting '{name}'", suggest(name, known))
-        em, sampling, refinement = (
+        em, sampling, contexts, refinement = (
             {name: chosen[name] for name in names if chosen.get(name) is not None} for names in groups
         )
         samples = method in ("hash", "gibbs")
@@ -50,6 +58,11 @@ class Options:
                 "--method identity is not --blind": method == "identity" and blind,
                 "--method identity copies, without an --edit-rate": method == "identity"
                 and em.get("edit_rate"),
+                "--context-words needs words, and a lexicon to improve": contexts.get("context_words")
+                and (characters or method == "identity"),
+                "--context-words needs --output decoded": contexts.get("context_words")
+                and sampling.get("output") == "sample"
+                and not refine,
                 "--spelling-weight is not --blind": blind and sampling.get("spelling_weight"),
                 **{f"{_flag(name)} needs --method hash or gibbs": not samples for name in sampling},
                 **{f"{_flag(name)} needs --refine": not refine for name in refinement},
@@ -62,6 +75,9 @@ class Options:
         settings = (
             Settings.parse(em, characters),
             SamplingSettings(**sampling),
+            ContextSettings(**contexts).with_defaults(
+                context_words=_CONTEXT_WORDS if refine and method != "identity" else 0
+            ),
             RefinementSettings(**refinement),
         )
         return Options(method, blind, refine, *settings)
@@ -77,7 +93,9 @@ class Options:
 
     def record(self) -> dict[str, Any]:
         """The settings of the stages that run."""
-        stages = [self.em] + [self.sampling] * self.samples + [self.refinement] * bool(self.refine)
+        stages = (
+            [self.em, self.contexts] + [self.sampling] * self.samples + [self.refinement] * bool(self.refine)
+        )
         return {name: value for stage in stages for name, value in asdict(stage).items()}
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from smtkit.core._report import REPORT, Page
-from smtkit.decipher._task import Reference, Task
+from smtkit.decipher._reference import Reference
+from smtkit.decipher._task import Task
 from smtkit.decipher._training import Iteration
 
 _SAMPLES = 12

@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from smtkit.core._errors import InputError, check_choice, suggest
+from smtkit.lm._ngrams import MAX_ORDER
 from smtkit.pipeline._data import Data, Files
 from smtkit.pipeline._settings import Settings
 
@@ -68,7 +69,7 @@ def _as_setting(name: str, value: Any) -> Any:
     kind, wanted = _KINDS[type(default)]
     if not all(isinstance(each, kind) for each in (value if many else [value])):
         raise InputError(f"{name} is {value!r}", f"Give {wanted}.")
-    return value
+    return tuple(map(int, value)) if many else type(default)(value)  # JSON takes no NumPy numbers
 
 
 @dataclass(frozen=True)
@@ -83,11 +84,15 @@ class Recipe:
         known = [setting.name for setting in fields(Settings)]
         for name in self.chosen.keys() - known:
             raise InputError(f"unknown setting '{name}'", suggest(name, known))
-        self.settings()
+        lenient: dict[str, Any] = {"lm_order": MAX_ORDER}  # the order that pruning must fit is not yet known
+        Settings(**lenient | self._given())
+
+    def _given(self) -> dict[str, Any]:
+        return {name: _as_setting(name, value) for name, value in self.chosen.items() if value is not None}
 
     def settings(self, files: Files | None = None, data: Data | None = None) -> Settings:
         """Those that shape the data are the same with it and without."""
-        given = {name: _as_setting(name, value) for name, value in self.chosen.items() if value is not None}
+        given = self._given()
         plain = self.preset == "baseline" or given.get("max_rounds") == 0
         best = {} if plain or data is None else _best(data, given.get("mdl", "none"))
         return Settings(**(_CHARACTERS if files and files.characters else {}) | best | given)

@@ -7,6 +7,7 @@ translation of it. No system is tuned, since there is no parallel sentence to tu
 import logging
 import shutil
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -15,11 +16,11 @@ from typing import Any
 import numpy as np
 
 from smtkit.core._files import atomic_file
-from smtkit.core._resources import shards
+from smtkit.core._shards import shards
 from smtkit.decipher._checkpoint import Checkpoint
+from smtkit.decipher._choices import Choices, number_setting
 from smtkit.decipher._letters import Script
 from smtkit.decipher._lexicon import Lexicon
-from smtkit.decipher._settings import Choices, number_setting
 from smtkit.decipher._task import Task
 from smtkit.decipher._text import FIRST_WORD, Pieces
 from smtkit.model._translator import Translator
@@ -49,6 +50,20 @@ class RefinementSettings(Choices):
 def _lines(text: Corpus) -> Iterator[str]:
     plain = text.respell(unescape)
     return chain.from_iterable(plain.part(*shard).lines() for shard in shards(len(text), _SHARD))
+
+
+@contextmanager
+def _without_warnings() -> Iterator[None]:
+    """Those of training would be about files that the user never gave."""
+
+    def mild(record: logging.LogRecord) -> bool:
+        return record.levelno < logging.WARNING
+
+    _log.addFilter(mild)
+    try:
+        yield
+    finally:
+        _log.removeFilter(mild)
 
 
 def _write(path: Path, lines: Iterator[str]) -> Path:
@@ -158,7 +173,8 @@ class Refinement:
                 direction,
                 f"{len(made):,}",
             )
-            self._train(step, made)
+            with _without_warnings():
+                self._train(step, made)
             if step % 2 == 0:
                 yield step
             if step < self._last:

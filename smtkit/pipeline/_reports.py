@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
 from smtkit.core._report import Page
-from smtkit.decoder._decoder import Engine
+from smtkit.decoder._engine import Engine
 from smtkit.metrics._confidence import Estimate
 from smtkit.pipeline._data import Data
 from smtkit.pipeline._settings import Settings

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from smtkit.align._alignment import DEFAULT_HEURISTIC
+from smtkit.align._alignment import DEFAULT_HEURISTIC, TABLE_THRESHOLD
 from smtkit.align._symmetrize import HEURISTICS
 from smtkit.classes import _settings as names
 from smtkit.core._errors import InputError, check_choice, check_range
@@ -35,7 +35,7 @@ class Settings:
 
     max_sentence_length: int = _setting(80, "longer pairs are not aligned")
     heuristic: str = _setting(DEFAULT_HEURISTIC, f"symmetrisation: {', '.join(HEURISTICS)}")
-    link_threshold: float = _setting(0.05, "the posterior that a word link must exceed")
+    link_threshold: float = _setting(TABLE_THRESHOLD, "the posterior that a word link must exceed")
     max_phrase_length: int = _setting(7, "the longest phrase")
     smoothing: str = _setting("none", "of phrase counts: none, good-turing or kneser-ney")
     reordering: str = _setting(DEFAULT_REORDERING, "reordering models, with commas, or 'distance'")

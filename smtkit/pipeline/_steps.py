@@ -5,10 +5,8 @@ import json
 import logging
 import os
 import shutil
-import time
 import zlib
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -20,24 +18,11 @@ from smtkit.core._files import atomic_file
 from smtkit.core._guard import block_checksums
 from smtkit.core._resources import Resources
 from smtkit.core._version import VERSION
+from smtkit.pipeline._stopwatch import Stopwatch
 
 _INDEX, _INDEX_FORMAT = "steps.json", 1
 _CHUNK = 1 << 22
 _log = logging.getLogger("smtkit")
-
-
-class Stopwatch:
-    def __init__(self) -> None:
-        self.seconds: dict[str, float] = {}
-
-    @contextmanager
-    def step(self, name: str) -> Iterator[None]:
-        """Time spent in the steps within does not count for this one."""
-        start, before = time.perf_counter(), sum(self.seconds.values())
-        yield
-        spent = time.perf_counter() - start - (sum(self.seconds.values()) - before)
-        self.seconds[name] = self.seconds.get(name, 0) + spent
-        _log.info("%s: %.1f s", name.capitalize(), spent)
 
 
 def digest_of(parts: Iterable[Any]) -> str:

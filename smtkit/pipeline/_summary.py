@@ -20,13 +20,15 @@ class TrainingSummary:
     seconds: dict[str, float] = field(default_factory=dict)  # by step
     dev_cer: float | None = None  # these two only for a model of characters
     dev_word_accuracy: float | None = None
+    characters: bool = False  # whether those are what the other fields call words
 
 
 def summary_rows(summary: TrainingSummary) -> list[tuple[str, str]]:
+    unit = "characters" if summary.characters else "words"
     rows = [
         (
             "Sentence pairs",
-            f"{summary.pairs:,} ({summary.source_words:,} and {summary.target_words:,} words)",
+            f"{summary.pairs:,} ({summary.source_words:,} and {summary.target_words:,} {unit})",
         ),
         *(("Dropped", f"{count:,} with {reason}") for reason, count in summary.dropped.items()),
         ("Phrase pairs", f"{summary.phrase_pairs:,}"),

@@ -11,7 +11,7 @@ from smtkit.core._errors import InputError, StrPath
 from smtkit.core._folders import STEPS, scratch_beside
 from smtkit.core._report import REPORT, Page
 from smtkit.core._resources import Resources
-from smtkit.decoder._decoder import Engine
+from smtkit.decoder._engine import Engine
 from smtkit.mdl._report import describe_induction
 from smtkit.mdl._search import Iteration
 from smtkit.metrics._confidence import spelling_estimates, translation_estimates
@@ -31,7 +31,11 @@ from smtkit.pipeline._unpacking import Unpacker
 _log = logging.getLogger("smtkit")
 
 
-def _check(settings: Settings, files: Files) -> None:
+def _check(settings: Settings, files: Files, chosen: dict[str, Any]) -> None:
+    if files.lm is not None and (chosen.get("lm_order") or chosen.get("lm_prune")):
+        _log.warning("A given language model is used as it is, whatever --lm-order and --lm-prune say.")
+    if settings.mdl_weight and settings.mdl == "none":
+        _log.warning("Without --mdl, --mdl-weight has no effect.")
     if settings.clustering == "bilingual" and any(files.classes):
         raise InputError(
             "bilingual clustering would change the given classes", "Drop it, or the class files."
@@ -57,15 +61,16 @@ class Trainer:
 
     def __init__(self, files: Files, runner: Runner, resources: Resources) -> None:
         self._files, self._runner, self._resources = files, runner, resources
-        self._data: dict[tuple[int, int | None], Data] = {}
+        self._data: dict[tuple[int, int | None, bool], Data] = {}
         self._inputs: dict[tuple[object, bool], Inputs] = {}
         self.placed: dict[str, Step] = {}  # the steps behind the last system's files
 
     def _prepare(self, recipe: Recipe) -> tuple[Settings, Inputs]:
         early, stopwatch = recipe.settings(self._files), self._runner.stopwatch
-        _check(early, self._files)
+        _check(early, self._files, recipe.chosen)
         holds_out = early.max_rounds and self._files.dev_source is None
-        key = early.max_sentence_length, early.seed if holds_out else None
+        insists = bool(holds_out and recipe.chosen.get("max_rounds"))
+        key = early.max_sentence_length, early.seed if holds_out else None, insists
         if key not in self._data:
             with stopwatch.step("preparation"):
                 self._data[key] = load_data(self._files, *key, self._resources)
@@ -147,6 +152,7 @@ class Trainer:
             len(data.source), data.dropped, len(data.source.tokens), len(data.target.tokens)
         )
         summary.phrase_pairs, summary.ngrams = system.table["pairs"], system.language_model["ngrams"]
+        summary.characters = self._files.characters
         summary.size = sum(file.stat().st_size for file in folder.iterdir())
         summary.seconds = self._runner.stopwatch.seconds
         self._report(name, plan, system, Engine(ini, self._resources), tuned, summary).write(folder / REPORT)

@@ -8,7 +8,7 @@ from typing import Any
 
 from smtkit.core._files import atomic_file
 from smtkit.core._resources import Resources
-from smtkit.decoder._decoder import Engine
+from smtkit.decoder._engine import Engine
 from smtkit.decoder._ini import Ini
 from smtkit.pipeline._data import DevSet
 from smtkit.pipeline._plan import Plan

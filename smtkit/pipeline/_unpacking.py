@@ -33,7 +33,8 @@ class Unpacker:
         from smtkit.text._corpora import sides_of  # its libraries are slow to import
 
         source, target, *found = sides_of(
-            corpus, self.languages[0], self.languages[1], self._columns, self._scratch / role
+            corpus, self.languages[0] or None, self.languages[1] or None, self._columns, self._scratch / role
         )
-        self.languages = [given or own or None for given, own in zip(self.languages, found, strict=True)]
+        # Never None, or the scratch files' names would be asked.
+        self.languages = [given or own or "" for given, own in zip(self.languages, found, strict=True)]
         return _Side(source, f"{corpus} (source side)"), _Side(target, f"{corpus} (target side)")

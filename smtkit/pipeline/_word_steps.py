@@ -1,19 +1,17 @@
 """What the steps over words do. Each writes one file, from nothing but its arguments."""
 
-import logging
 import shutil
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy import ndarray
 
 from smtkit.align._aligner import Aligner
 from smtkit.align._alignment import Alignment
 from smtkit.align._giza import read_alignment
 from smtkit.core._errors import InputError, StrPath
-from smtkit.core._resources import Resources, offsets_of
+from smtkit.core._resources import Resources
 from smtkit.core._store import Store, write_store
 from smtkit.lm._compiled import save_automaton
 from smtkit.lm._kenlm import is_kenlm
@@ -30,8 +28,6 @@ from smtkit.text._vocabulary import ABSENT, Vocabulary
 
 Pairs = tuple[Corpus, Corpus]
 _LINKS, _VERSION = "word links", 1
-_MOST_UNKNOWN = 0.1  # of the target text's words, for a user's language model
-_log = logging.getLogger("smtkit")
 
 
 def save_links(alignment: Alignment, path: Path) -> None:
@@ -55,25 +51,22 @@ def language_model(
     return _save_ngrams(estimate(text, order, prune, resources), path, resources)
 
 
-def given_language_model(path: Path, resources: Resources, file: StrPath, text: Corpus) -> dict[str, int]:
+def given_language_model(path: Path, resources: Resources, file: StrPath, text: Corpus) -> dict[str, Any]:
     """The model's words may be escaped already, or as plain as those of the text."""
     probing = is_kenlm(file) and is_mapped(file)
     model = load_language_model(file, resources) if probing else load_ngrams(file, resources)
     escaped = Vocabulary(word if word in SPECIAL_WORDS else escape(word) for word in model.vocabulary.words())
     counts = text.counts() / len(text.tokens)
     unknown = [counts[words.ids_of(text.vocabulary) == ABSENT].sum() for words in (model.vocabulary, escaped)]
-    if min(unknown) > _MOST_UNKNOWN:
-        message = "%s lacks %.0f%% of the target text's words. Is it for this language, and prepared alike?"
-        _log.warning(message, file, 100 * min(unknown))
+    figures = {"unknown": float(min(unknown))}
     if isinstance(model, Ngrams):
-        return _save_ngrams(
-            replace(model, vocabulary=escaped) if unknown[1] < unknown[0] else model, path, resources
-        )
+        model = replace(model, vocabulary=escaped) if unknown[1] < unknown[0] else model
+        return figures | _save_ngrams(model, path, resources)
     if unknown[1] < unknown[0]:
         cause = "words with & ' \" < > [ ] or | must be escaped, which cannot be done to a probing binary"
         raise InputError(cause, "Give its ARPA file, or a trie binary.", file)
     shutil.copyfile(file, path)
-    return {"ngrams": 0, "order": model.order}
+    return figures | {"ngrams": 0, "order": model.order}
 
 
 def word_links(path: Path, resources: Resources, pairs: Pairs, heuristic: str, threshold: float) -> None:
@@ -84,9 +77,7 @@ def given_links(
     path: Path, resources: Resources, files: list[StrPath], lines: Pairs, used: ndarray, heuristic: str
 ) -> None:
     """The files cover all `lines` of the training text, of which `used` marks those that are aligned."""
-    found = read_alignment(files, *lines, heuristic, resources)
-    n_links = np.diff(found.offsets)
-    save_links(Alignment(found.links[np.repeat(used, n_links)], offsets_of(n_links[used])), path)
+    save_links(read_alignment(files, *lines, heuristic, resources).select(used), path)
 
 
 def extracted_table(

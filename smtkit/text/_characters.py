@@ -1,9 +1,9 @@
 """Text as a row of characters, for spelling normalisation and transliteration."""
 
 import re
-import unicodedata
 
 from smtkit.text._escape import escape, unescape
+from smtkit.text._unicode import as_seen
 
 SPACE = "&#32;"  # also marks both ends of a line, so that the edges of all words look alike
 _BLANK = re.compile(r"&#(\d{1,2});")
@@ -18,7 +18,7 @@ def spell_out(text: str) -> str:
 
 
 def as_characters(line: str) -> str:
-    text = unicodedata.normalize("NFC", line).strip()
+    text = as_seen(line).strip()
     return spell_out(f" {text} ") if text else ""
 
 

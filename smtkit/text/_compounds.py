@@ -2,11 +2,10 @@
 
 import math
 import re
-from functools import lru_cache
 
-import numpy as np
 from numpy import ndarray
 
+from smtkit.core._cache import cached
 from smtkit.core._store import Store, StoreWriter
 from smtkit.text._corpus import Corpus
 from smtkit.text._vocabulary import ABSENT, Vocabulary
@@ -16,14 +15,13 @@ _SHORTEST_PART, _LONGEST_WORD, _MOST_PARTS = 3, 48, 3
 _JOINTS = ("-", "s", "es", "n", "en", "e")  # what may stand between two parts, in the Germanic languages
 _DROPPED_ENDINGS = ("e", "en")
 _WORD = re.compile(r"\S+", re.ASCII)
-_CACHED_WORDS = 1 << 16
 
 
 class CompoundSplitter:
     def __init__(self, words: Vocabulary, counts: ndarray, names: ndarray, capitals: bool) -> None:
         """Whole stay the `names`, which the other language has too, and without `capitals` all with one."""
         self._words, self._counts, self._names, self._capitals = words, counts, names, capitals
-        self.split = lru_cache(_CACHED_WORDS)(self._split)
+        self._found: dict[tuple[str], tuple[str, ...]] = {}
 
     @staticmethod
     def learn(text: Corpus, other: Vocabulary, capitals: bool) -> "CompoundSplitter":
@@ -69,15 +67,16 @@ class CompoundSplitter:
         # A rare part may be a compound itself, which training never sees whole.
         return tuple(each for _, part in best for each in self.split(part)) if len(best) > 1 else (word,)
 
+    def split(self, word: str) -> tuple[str, ...]:
+        return cached(self._found, self._split, word)
+
     def split_line(self, line: str) -> str:
         return " ".join(part for word in _WORD.findall(line) for part in self.split(word))
 
     def apply(self, text: Corpus) -> Corpus:
         parts = Corpus.from_lines(" ".join(self._split(word)) for word in text.vocabulary.words())
-        lengths = parts.lengths[text.tokens]
-        ends = np.append(0, np.cumsum(lengths))
-        places = np.repeat(parts.offsets[text.tokens] - ends[:-1], lengths) + np.arange(ends[-1])
-        return Corpus(parts.vocabulary, parts.tokens[places], ends[text.offsets])
+        spelt = parts.take(text.tokens)
+        return Corpus(parts.vocabulary, spelt.tokens, spelt.offsets[text.offsets])
 
     def write(self, store: StoreWriter) -> None:
         store.add(self._words.to_arrays(), "compounds.words.")

@@ -7,8 +7,10 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.core._errors import InputError, StrPath
-from smtkit.core._resources import Resources, offsets_of, shards
-from smtkit.text._reader import check_readable, common_length, read_blocks
+from smtkit.core._resources import Resources
+from smtkit.core._shards import offsets_of, ranges, shards
+from smtkit.text._parallel import common_length
+from smtkit.text._reader import ONE_A_LINE, check_readable, read_blocks
 from smtkit.text._spellings import warn_if_unspaced, warn_of_spellings
 from smtkit.text._vocabulary import Vocabulary
 
@@ -79,6 +81,11 @@ class Corpus:
     def lengths(self) -> ndarray:
         return np.diff(self.offsets)
 
+    @property
+    def spans(self) -> ndarray:
+        """A row for each sentence: its start and its end."""
+        return np.column_stack([self.offsets[:-1], self.offsets[1:]])
+
     def counts(self) -> ndarray:
         return count_ids(self.tokens, len(self.vocabulary))
 
@@ -86,6 +93,9 @@ class Corpus:
         words = self.vocabulary.words()
         sentences = np.split(self.tokens, self.offsets[1:-1]) if len(self) else []
         return [" ".join(words[token] for token in sentence.tolist()) for sentence in sentences]
+
+    def words(self, sentence: int) -> list[str]:
+        return [self.vocabulary[word] for word in self.part(sentence, sentence + 1).tokens.tolist()]
 
     def line_of(self, word: int) -> int:
         """The number of the first line that holds the word."""
@@ -100,6 +110,12 @@ class Corpus:
         """The sentences that the mask keeps."""
         lengths = self.lengths
         return Corpus(self.vocabulary, self.tokens[np.repeat(keep, lengths)], offsets_of(lengths[keep]))
+
+    def take(self, numbers: ndarray) -> "Corpus":
+        """The sentences with these numbers, in that order."""
+        starts = self.offsets[numbers]
+        lengths = self.offsets[1:][numbers] - starts
+        return Corpus(self.vocabulary, self.tokens[ranges(starts, lengths)], offsets_of(lengths))
 
     def drop_tokens(self, dropped: ndarray) -> "Corpus":
         """The same sentences without the tokens that the mask marks."""
@@ -128,7 +144,7 @@ class Corpus:
 
 def check_has_words(text: Corpus, path: StrPath) -> Corpus:
     if len(text.tokens) == 0:
-        raise InputError("the text is empty", "Give a file with one sentence a line.", path)
+        raise InputError("the text is empty", ONE_A_LINE, path)
     return text
 
 

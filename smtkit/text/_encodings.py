@@ -17,7 +17,7 @@ from smtkit.text._western import WesternEvidence, find_utf8
 _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _ASCII_PROBE = b"\r\n az09<>\x1b$B+-~{\\x"  # with the shifts of ISO 2022, UTF-7 and HZ
 _DECLARATION = rb"""\A\s*<\?xml[^>]*encoding=["']([\w.-]+)|"Content-Type:[^"]*charset=([\w.-]+)"""
-_NAME_IT = "Convert it to UTF-8, or name its encoding with --encoding (in any command but decode)."
+_NAME_IT = "Convert it to UTF-8, or name its encoding with --encoding."
 _REPAIR = "Correct that line. If the whole file is in another encoding, convert it or give --encoding."
 _BINARY = "the file is binary, or UTF-16 without a mark"
 _HEAD = 4096

@@ -1,30 +1,20 @@
 """One language's way from a user's text to the model's words, and back."""
 
 import copy
-import hashlib
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-
-import numpy as np
 
 from smtkit.core._errors import StrPath
 from smtkit.core._store import Store, StoreWriter, write_store
 from smtkit.text._characters import as_characters, from_characters
 from smtkit.text._compounds import CompoundSplitter
-from smtkit.text._corpus import Corpus
 from smtkit.text._escape import escape, unescape
-from smtkit.text._languages import nonbreaking_prefixes
-from smtkit.text._reader import read_blocks
-from smtkit.text._spacing import detokenize, learn_spacing
-from smtkit.text._spellings import warn_if_unspaced, warn_of_spellings
+from smtkit.text._spacing import detokenize
 from smtkit.text._tokenizer import Tokenizer
 from smtkit.text._truecase import Truecaser
-from smtkit.text._unicode import as_seen, compose, decompose, plain_spaces
+from smtkit.text._unicode import compose, decompose, plain_spaces
 from smtkit.text._vocabulary import Vocabulary
 
 _KIND, _VERSION = "text preparation", 3
-_SPACING_LINES = 10_000
 
 
 def _split(text: str) -> list[str]:
@@ -101,7 +91,7 @@ class Preparation:
             forms = Vocabulary.from_arrays(store.arrays("forms."))
             truecaser = Truecaser(forms, store.array("best"), store.array("attested"), info["capital_after"])
             rules = info["language"], info["prefixes"], truecaser, info["spacing"]
-            loaded = _RawPreparation(*rules, as_seen=info.get("as_seen", False))
+            loaded = RawPreparation(*rules, as_seen=info.get("as_seen", False))
         return loaded.splitting(CompoundSplitter.read(store)) if info.get("compounds") else loaded
 
 
@@ -122,7 +112,7 @@ class CharacterPreparation(Preparation):
         store.info.update(tokenized=True, characters=True, single_words=self.single_words)
 
 
-class _RawPreparation(Preparation):
+class RawPreparation(Preparation):
     def __init__(
         self,
         language: str,
@@ -159,62 +149,3 @@ class _RawPreparation(Preparation):
         )
         store.add(self._truecaser.forms.to_arrays(), "forms.")
         store.add({"best": self._truecaser.best, "attested": self._truecaser.attested})
-
-
-@dataclass(frozen=True)
-class PreparedText:
-    preparation: Preparation
-    corpus: Corpus  # the files, one after another
-    n_lines: list[int]  # of each
-    digests: list[str]  # SHA-256 of each as read
-
-    def first_file(self) -> Corpus:
-        return self.corpus.part(0, self.n_lines[0])
-
-    def shortened(self, length: int) -> "PreparedText":
-        """With only so many lines of the first file."""
-        if length == self.n_lines[0]:
-            return self
-        kept = np.ones(len(self.corpus), bool)
-        kept[length : self.n_lines[0]] = False
-        return replace(self, corpus=self.corpus.select(kept), n_lines=[length, *self.n_lines[1:]])
-
-
-def prepare_text(path: StrPath, language: str, tokenized: bool, more: StrPath | None = None) -> PreparedText:
-    """Reads a training text and any more of its language, learns their preparation and applies it."""
-    n_lines: list[int] = []
-    digests: list[str] = []
-    sample: list[str] = []
-
-    def blocks() -> Iterator[bytes]:
-        for each in [path] if more is None else [path, more]:
-            digest, count = hashlib.sha256(), 0
-            for _, block in read_blocks(each):
-                digest.update(block)
-                count += block.count(b"\n")
-                if len(sample) < _SPACING_LINES and not tokenized:
-                    sample.extend(block.decode().split("\n")[:-1])
-                yield block
-            n_lines.append(count)
-            digests.append(digest.hexdigest())
-
-    if tokenized:
-        corpus = Corpus.from_blocks(blocks())
-        warn_of_spellings(corpus.vocabulary, path)
-        warn_if_unspaced(corpus.vocabulary, path)
-        return PreparedText(Preparation(corpus.vocabulary), corpus.respell(escape), n_lines, digests)
-    # Words are composed after tokenising, once for each type, so abbreviations are needed in both forms.
-    always, numeric = (
-        [*dict.fromkeys([*own, *map(decompose, own)])] for own in nonbreaking_prefixes(language)
-    )
-    prefixes = always, numeric
-    tokenizer = Tokenizer(language, *prefixes)
-    truecaser, corpus = Truecaser.learn(
-        Corpus.from_blocks(map(tokenizer.tokenize, blocks())).respell(compose)
-    )
-    warn_if_unspaced(corpus.vocabulary, path)
-    sample[:] = map(as_seen, sample[:_SPACING_LINES])
-    tokens = tokenizer.tokenize("".join(line + "\n" for line in sample).encode()).decode()
-    spacing = learn_spacing(sample, tokens.split("\n")[:-1])
-    preparation = _RawPreparation(language, prefixes, truecaser, spacing)
-    return PreparedText(preparation, corpus.respell(escape), n_lines, digests)

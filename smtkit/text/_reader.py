@@ -3,7 +3,7 @@
 import io
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from smtkit.text._unpacking import unpacked
 _BLOCK_SIZE = 1 << 20
 _XML_PROLOGUE = rb"(?s)\s*(?:<\?[^>]*>\s*|<!--(?:(?!-->).)*-->\s*)*"
 _XML_CORPUS = _XML_PROLOGUE + rb"<(?:!DOCTYPE\s+)?(?:tmx|xliff)[\s>]"
-_ONE_A_LINE = "Give a file with one sentence a line."
+ONE_A_LINE = "Give a file with one sentence a line."
 
 
 def check_readable(*paths: StrPath) -> None:
@@ -74,7 +74,7 @@ def _utf8_blocks(pieces: Iterable[bytes], ending: bytes, path: StrPath) -> Itera
 def _check_length(held: bytes, piece: bytes, end: int, path: StrPath, line: int) -> None:
     """Only a line that spans pieces can be too long."""
     if len(held) + end > MAX_LINE_BYTES:
-        raise InputError(f"the line is longer than {MAX_LINE_BYTES >> 20} MB", _ONE_A_LINE, path, line)
+        raise InputError(f"the line is longer than {MAX_LINE_BYTES >> 20} MB", ONE_A_LINE, path, line)
     if len(held) + end > MAX_WORD_BYTES:
         words = (held[-MAX_WORD_BYTES:] + piece[:end]).split()
         if max(map(len, words), default=0) > MAX_WORD_BYTES:
@@ -144,55 +144,7 @@ def read_settings(path: StrPath) -> list[str]:
     return list(map(plain_spaces, read_lines(path)))
 
 
-def check_parallel(first: StrPath, n_first: int, second: StrPath, n_second: int) -> None:
-    """Refuses two files that should match line by line, if they are empty or differ in length."""
-    for path, n_lines in ((first, n_first), (second, n_second)):
-        if n_lines == 0:
-            raise InputError("the file is empty", _ONE_A_LINE, path)
-    if n_first != n_second:
-        raise InputError(
-            f"it has {n_second:,} lines, but {first} has {n_first:,}",
-            "The files must match line by line; look for missing or broken lines.",
-            second,
-        )
-
-
-def common_length(paths: Sequence[StrPath], n_lines: Sequence[int], last_filled: Sequence[int]) -> int:
-    """As `check_parallel`, but files whose text ends on the same line may differ in blank lines after it."""
-    if len(set(last_filled)) > 1 or last_filled[0] == 0:
-        for path, n in zip(paths[1:], n_lines[1:], strict=True):
-            check_parallel(paths[0], n_lines[0], path, n)
-    return min(n_lines)
-
-
-def _matched(paths: Sequence[StrPath], texts: list[list[str]]) -> list[list[str]]:
-    ends = [next((n for n in range(len(lines), 0, -1) if lines[n - 1].strip()), 0) for lines in texts]
-    length = common_length(paths, list(map(len, texts)), ends)
-    return [lines[:length] for lines in texts]
-
-
-def read_parallel(first: StrPath, *others: StrPath) -> list[list[str]]:
-    check_readable(first, *others)
-    return _matched([first, *others], [read_lines(path) for path in (first, *others)])
-
-
-def read_test_set(hypothesis: StrPath, references: Sequence[StrPath]) -> list[list[str]]:
-    """As `read_parallel`, but SGML may hold several references, and is matched with SGML by its ids."""
-    check_readable(hypothesis, *references)
-    paths: list[StrPath] = []
-    texts: list[list[str]] = []
-    order: Segments = {}
-    for number, path in enumerate([hypothesis, *references]):
-        kind, blocks = read_document(path)
-        if kind != "sgml":
-            paths.append(path)
-            texts.append(_lines(_as_lines(kind, blocks, path)))
-            continue
-        versions = _versions(blocks, path)
-        if number == 0 and len(versions) > 1:
-            raise InputError(f"the file holds the output of {len(versions)} systems", "Keep one.", path)
-        for segments in versions:
-            order = order or segments
-            paths.append(path)
-            texts.append([segments[key] for key in (order if order.keys() == segments.keys() else segments)])
-    return _matched(paths, texts)
+def read_versions(path: StrPath) -> list[str] | tuple[Segments, ...]:
+    """The lines of a text; or, for SGML, the segments of each system or reference in it."""
+    kind, blocks = read_document(path)
+    return tuple(_versions(blocks, path)) if kind == "sgml" else _lines(_as_lines(kind, blocks, path))

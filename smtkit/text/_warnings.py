@@ -11,7 +11,7 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.core._errors import StrPath
-from smtkit.core._resources import weighted_shards
+from smtkit.core._shards import weighted_shards
 from smtkit.text._corpus import Corpus
 from smtkit.text._slips import find_slip
 from smtkit.text._vocabulary import ABSENT
@@ -44,11 +44,7 @@ _log = logging.getLogger("smtkit")
 
 def _sample(text: Corpus, size: int = _SAMPLE) -> Corpus:
     """Lines from all over the text."""
-    chosen = np.arange(0, len(text), max(len(text) // size, 1))
-    starts, lengths = text.offsets[chosen], text.offsets[chosen + 1] - text.offsets[chosen]
-    offsets = np.append(0, np.cumsum(lengths))
-    places = np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
-    return Corpus(text.vocabulary, text.tokens[places], offsets)
+    return text.take(np.arange(0, len(text), max(len(text) // size, 1)))
 
 
 def _line_sums(text: Corpus, values: ndarray) -> ndarray:
@@ -68,9 +64,10 @@ def _share(text: Corpus, words: Sequence[str]) -> float:
     )
 
 
-def warn_if_identical(sides: Sides, paths: Sequence[StrPath]) -> bool:
+def warn_if_identical(sides: Sides, paths: Sequence[StrPath], cased: bool) -> bool:
     def spelt(text: Corpus, line: int) -> str:  # each language has its own rules for tokens and case
-        return "".join(text.vocabulary[word] for word in text.part(line, line + 1).tokens.tolist()).casefold()
+        letters = "".join(text.words(line))
+        return letters if cased else letters.casefold()
 
     source, target = (_sample(side, 200) for side in sides)
     alike = [spelt(source, line) == spelt(target, line) for line in np.flatnonzero(source.lengths).tolist()]
@@ -80,7 +77,7 @@ def warn_if_identical(sides: Sides, paths: Sequence[StrPath]) -> bool:
     return True
 
 
-def warn_if_swapped(sides: Sides, paths: Sequence[StrPath], languages: Sequence[str]) -> bool:
+def warn_if_swapped(sides: Sides, paths: Sequence[StrPath], languages: Sequence[str]) -> None:
     """If the common words of each declared language, as far as they are listed, stand on the other side."""
     samples, verdicts = [_sample(side) for side in sides], []
     for side, language in enumerate(languages):
@@ -88,33 +85,31 @@ def warn_if_swapped(sides: Sides, paths: Sequence[StrPath], languages: Sequence[
             own, other = (_share(samples[k], _COMMON_WORDS[language].split()) for k in (side, 1 - side))
             verdicts.append(other > max(0.05, 1.5 * own) and len(samples[1 - side].tokens) >= 100)
     if not verdicts or not all(verdicts):
-        return False
+        return
     side = 0 if languages[0] in _COMMON_WORDS else 1
     message = "The sides look swapped: %s reads like '%s', the language given for %s. Check their order."
     _log.warning(message, paths[1 - side], languages[side], paths[side])
-    return True
 
 
-def warn_if_dev_swapped(sides: Sides, dev: Sides) -> bool:
+def warn_if_dev_swapped(sides: Sides, dev: Sides) -> None:
     def known(text: Corpus, side: Corpus) -> float:
         return float(np.mean(side.vocabulary.ids_of(text.vocabulary) != ABSENT)) if len(text.tokens) else 0
 
     if not all(known(dev[k], sides[1 - k]) > known(dev[k], sides[k]) + 0.1 for k in (0, 1)):
-        return False
+        return
     _log.warning(
         "The dev set's source reads like the training target, and the reverse. Swap one of the pairs."
     )
-    return True
 
 
-def warn_if_out_of_step(sides: Sides, paths: Sequence[StrPath]) -> bool:
+def warn_if_out_of_step(sides: Sides, paths: Sequence[StrPath]) -> None:
     """Names the line from which the two sides no longer translate each other."""
     sizes = [
         _line_sums(side, np.diff(side.vocabulary.to_arrays()["offsets"]) + np.uint32(1)) for side in sides
     ]
     slip = find_slip(*sizes)
     if slip is None:
-        return False
+        return
     reach = "on" if len(sides[0]) - slip.end < 50 else f"to about line {slip.end}"
     finding = "their lengths are unrelated there"
     if slip.offset is not None:
@@ -122,10 +117,9 @@ def warn_if_out_of_step(sides: Sides, paths: Sequence[StrPath]) -> bool:
         finding += "lower" if slip.offset > 0 else "higher"
     message = "%s and %s look out of step from about line %d %s: %s. Look for a missing or broken line."
     _log.warning(message, *paths, slip.start + 1, reach, finding)
-    return True
 
 
-def warn_if_dev_seen(source: Corpus, dev_source: Corpus) -> bool:
+def warn_if_dev_seen(source: Corpus, dev_source: Corpus) -> None:
     """If more dev sentences stand in the training text than its own rate of repeats explains."""
     # A line is hashed by its words in any order, which is near enough for a share.
     codes = np.random.default_rng(0).integers(1, 2**63, len(source.vocabulary) + 1, np.uint64)
@@ -133,37 +127,38 @@ def warn_if_dev_seen(source: Corpus, dev_source: Corpus) -> bool:
     lines, counts = np.unique(_line_sums(source, codes)[source.lengths > 0], return_counts=True)
     dev = _line_sums(dev_source, codes[ids])[dev_source.lengths > 0]
     if len(lines) == 0 or len(dev) == 0:
-        return False
+        return
     n_seen = int(np.sum(lines.take(np.searchsorted(lines, dev), mode="clip") == dev))
     fresh = float(np.sum(counts == 1) / counts.sum())  # Good and Turing's estimate for a new line
     if len(dev) - n_seen >= 0.9 * fresh * len(dev) - 3 * math.sqrt(len(dev) * fresh * (1 - fresh)):
-        return False
+        return
     message = (
         "%s of the %s dev sentences are also in the training text. Tuning will trust long phrases too much, "
     )
     _log.warning(message + "and its score will be too high; remove them.", f"{n_seen:,}", f"{len(dev):,}")
-    return True
 
 
 def warn_of_faults(
     sides: Sides,
     paths: Sequence[StrPath],
     languages: Sequence[str],
-    dev: Sequence[Sequence[str]] | None = None,
-    dev_paths: Sequence[StrPath] = ("the dev source", "the dev target"),
+    dev: Sequence[Sequence[str]] | None,
+    dev_paths: Sequence[StrPath],
+    cased: bool = False,
 ) -> None:
     """Makes every check.
 
     `sides` are the prepared training pairs before cleaning, so that lines have the files' numbers.
     `paths` and `languages` (codes, or "") are the source's, then the target's. `dev` is the prepared
     source and target lines of a dev set that the user gave; a held-out one needs no check.
+    If `cased`, texts that differ only in case are not the same.
     """
-    if not warn_if_identical(sides, paths):
+    if not warn_if_identical(sides, paths, cased):
         warn_if_swapped(sides, paths, languages)
         warn_if_out_of_step(sides, paths)
     if dev is not None:
         texts = Corpus.from_lines(dev[0]), Corpus.from_lines(dev[1])
-        if not warn_if_identical(texts, dev_paths):
+        if not warn_if_identical(texts, dev_paths, cased):
             warn_if_dev_swapped(sides, texts)
             warn_if_out_of_step(texts, dev_paths)
         warn_if_dev_seen(sides[0], texts[0])

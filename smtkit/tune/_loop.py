@@ -10,8 +10,9 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.core._errors import InputError, check_choice, check_range
-from smtkit.core._resources import Resources, shards
-from smtkit.decoder._decoder import MAX_N_BEST, Engine
+from smtkit.core._resources import Resources
+from smtkit.core._shards import shards
+from smtkit.decoder._engine import MAX_N_BEST, Engine
 from smtkit.decoder._ini import Ini
 from smtkit.decoder._interrupt import interruptible
 from smtkit.tune._mert import mert

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._resources import offsets_of
+from smtkit.core._shards import offsets_of
 
 
 @dataclass(frozen=True)

@@ -103,6 +103,7 @@ def test_scores_of_characters(tmp_path, capfd):
         ("train --config two", "two, line 1: unknown option 'a'"),
         ("translate --model .", "not a model folder"),
         ("score --reference two three", "it has 2 lines, but three has 3"),
+        ("score --reference blank two", "only blank lines"),
         ("align --source two --target two --heuristic best", "unknown heuristic"),
         ("align --source two --target two --load m", "no such file"),
         ("align --source two --target two --threads 0", "number of threads"),

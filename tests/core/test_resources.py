@@ -8,7 +8,8 @@ from smtkit.core._buckets import Buckets
 from smtkit.core._files import atomic_file
 from smtkit.core._folders import atomic_folder
 from smtkit.core._machine import parse_size
-from smtkit.core._resources import Resources, offsets_of, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import offsets_of, weighted_shards
 
 
 @pytest.mark.parametrize("method", ["map", "stream"])

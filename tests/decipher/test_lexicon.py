@@ -12,7 +12,6 @@ from smtkit.decipher._bigrams import BigramModel, bigram_frequencies
 from smtkit.decipher._key import Cipher
 from smtkit.decipher._letters import Script
 from smtkit.decipher._lexicon import BACKOFFS, Estimator
-from smtkit.decipher._likeness import edit_distances
 from smtkit.decipher._priors import seed_prior, spelling_prior
 from smtkit.decipher._settings import Settings
 from smtkit.decipher._starts import first_lexicon
@@ -21,6 +20,7 @@ from smtkit.decipher._task import Task
 from smtkit.decipher._text import FIRST_WORD, numbered
 from smtkit.lm._compiled import build_automaton
 from smtkit.lm._kneser_ney import estimate
+from smtkit.metrics._edits import edit_distances
 from smtkit.text._corpus import Corpus
 
 RESOURCES = Resources(2)

@@ -115,6 +115,16 @@ def test_refinement_makes_an_ordinary_model_in_place_of_the_first(files, tmp_pat
     assert not (files.model / "moses.ini").exists()
 
 
+def test_a_refined_model_translates_a_cipher_of_numbers_as_the_run_did(tmp_path):
+    numbers = {}
+    source = [
+        " ".join(str(numbers.setdefault(w, 100 + len(numbers))) for w in x.split()) for x in language(1, 99)
+    ]
+    files = Files(tmp_path, source, language(1, 99), language(2, 200))
+    result = files.run(**EM, refine=1)
+    assert Translator.load(files.model).translate(source) == result.lines and result.bleu > 50
+
+
 def test_a_trained_model_is_never_replaced(files, model):
     shutil.copytree(model, files.model)
     with pytest.raises(InputError, match="did not write"):

@@ -14,11 +14,11 @@ from smtkit.core._resources import Resources
 from smtkit.decipher._letters import Script
 from smtkit.decipher._sampling import _chain, _model, _proposals
 from smtkit.decipher._sampling._chain import Chain
-from smtkit.decipher._sampling._counts import Counts
+from smtkit.decipher._sampling._counts import JOINED_GAP, Counts
 from smtkit.decipher._sampling._first_sample import first_sample
 from smtkit.decipher._sampling._model import Model
 from smtkit.decipher._sampling._proposals import Mixture
-from smtkit.decipher._sampling._sample import JOINED, NOTHING, Sample
+from smtkit.decipher._sampling._sample import Sample
 from smtkit.decipher._sampling._settings import SamplingSettings
 from smtkit.decipher._sampling._signatures import Signatures
 from smtkit.decipher._table import Table
@@ -64,10 +64,10 @@ def units_of(derivation):
     """(candidate, source positions), in the target's order."""
     units = []
     for position, candidate, gap in derivation:
-        if gap == JOINED:
+        if gap == JOINED_GAP:
             units[-1][1].append(position)
         else:
-            units += [(gap, [])] * (gap != NOTHING) + [(candidate, [position])]
+            units += [(gap, [])] * (gap != 0) + [(candidate, [position])]
     return units
 
 
@@ -89,11 +89,11 @@ class Enumeration:
         s, n, pool = self.s, len(line), self.candidates.pool.tolist()
         cap = max(int(s.fertility_cap * n), 1) if n > _model.LONGEST_UNCAPPED else n
         options = [{EMPTY, *pool, *(e for f, e in self.prior if f == word)} for word in line]
-        gaps = [NOTHING, JOINED, *range(FIRST_WORD, FIRST_WORD + s.silent_words)]
+        gaps = [0, JOINED_GAP, *range(FIRST_WORD, FIRST_WORD + s.silent_words)]
         for order in itertools.permutations(range(n)):
             for choice in itertools.product(*(options[position] for position in order)):
                 for gap in itertools.product(gaps, repeat=n):
-                    joins = [k for k in range(n) if gap[k] == JOINED]
+                    joins = [k for k in range(n) if gap[k] == JOINED_GAP]
                     if choice.count(EMPTY) <= cap and all(
                         k and choice[k - 1] == choice[k] != EMPTY for k in joins
                     ):

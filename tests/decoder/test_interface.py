@@ -270,7 +270,7 @@ def test_ctrl_c_ends_a_search_that_would_never_end(decode, monkeypatch, threads)
         return Search(chart, guide, limits, interrupt_once)
 
     once = threading.Lock()
-    monkeypatch.setattr("smtkit.decoder._decoder.Search", search)
+    monkeypatch.setattr("smtkit.decoder._engine.Search", search)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     try:
         result = decode(["a " * 200] * 800, "-s", "20000", "-b", "0", "-threads", threads, status=130)

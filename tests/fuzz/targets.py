@@ -26,8 +26,9 @@ from smtkit.pipeline._experiment_file import ExperimentFile
 from smtkit.text._corpora import sides_of
 from smtkit.text._corpus import Corpus
 from smtkit.text._encodings import input_encoding
-from smtkit.text._preparation import Preparation, prepare_text
+from smtkit.text._preparation import Preparation
 from smtkit.text._reader import read_blocks, read_lines
+from smtkit.text._training_text import prepare_text
 from smtkit.text._vocabulary import Vocabulary
 
 RESOURCES = Resources(1)

@@ -10,7 +10,8 @@ import pytest
 from support import random_text
 
 from smtkit.align._alignment import Alignment
-from smtkit.core._resources import Resources, offsets_of
+from smtkit.core._resources import Resources
+from smtkit.core._shards import offsets_of
 from smtkit.mdl._lexical import WordLinks
 from smtkit.mdl._search import Search
 from smtkit.mdl._settings import MdlSettings

@@ -39,6 +39,14 @@ def test_any_line_comes_back_from_its_characters():
         assert from_characters(as_characters(line)) == line
 
 
+def test_letters_come_back_as_typed_and_a_change_of_case_is_a_task(tmp_path, caplog):
+    assert from_characters(as_characters("\u0958 e\u0301")) == "\u0958 \u00e9"
+    files = write(tmp_path / "f", ["AB", "BA"]), write(tmp_path / "e", ["ab", "ba"])
+    smtkit.train(*files, tmp_path / "model", characters=True, lm_prune=[0] * 6)
+    assert smtkit.Translator.load(tmp_path / "model").translate(["AB"]) == ["ab"]
+    assert "same text" not in caplog.text
+
+
 def modern(word):
     return (word[:-1] + "ur" if word.endswith("r") else word).replace("th", "þ").replace("v", "u")
 

@@ -42,6 +42,15 @@ def test_mistakes_in_an_experiment_come_before_any_training(configs, old, new, m
     assert not (configs.parent / "runs/demo/reordering").exists()
 
 
+def test_an_experiment_overwrites_no_file_that_it_did_not_write(configs):
+    output = ExperimentFile(configs / "demo.ini").path("output")
+    output.mkdir(exist_ok=True)
+    write(output / "results.json", ["[1]"])
+    with pytest.raises(smtkit.InputError, match="results.json: 'smtkit run' did not write"):
+        smtkit.run_experiment(configs / "demo.ini")
+    assert lines_of(output / "results.json") == ["[1]"]
+
+
 def test_an_experiment_takes_corpora_in_one_file_and_resumes(configs, caplog):
     caplog.set_level(logging.INFO, "smtkit")
     for name in ("train", "test"):

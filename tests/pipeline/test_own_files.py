@@ -3,8 +3,9 @@
 import json
 import shutil
 
+import numpy as np
 import pytest
-from support import MOSES, lines_of, needs_reference, read_table, write
+from support import MOSES, contents, lines_of, needs_reference, read_table, write
 
 import smtkit
 from smtkit.align._giza import read_alignment
@@ -109,6 +110,32 @@ def test_train_model_perls_flags_write_moses_files_in_steps(tiny, capsys):
     for flag in ("-hierarchical", "-translation-factors", "-giza-option"):
         assert main([*flags.split(), flag]) == 2
         assert f"{flag} is not supported" in capsys.readouterr().err
+
+
+def test_a_step_of_moses_layout_leaves_the_files_of_the_others(tiny):
+    def run(flags):
+        return main(f"train -corpus c -f f -e e {flags}".split())
+
+    assert run("-reordering msd-bidirectional-fe") == 0
+    write(tiny / "model/phrase-table.gz", ["a ||| mine ||| 1 1 1 1"])
+    before = contents(tiny / "model")
+    del before["manifest.json"], before["moses.ini"]
+    assert run("-alignment intersection -last-step 3") == run("-first-step 9 -lm model/lm.arpa") == 0
+    assert run("-alignment intersection -first-step 7 -reordering monotonicity-f") == 0
+    after = contents(tiny / "model")
+    assert {name: after[name] for name in before} == before and len(after) == len(before) + 4
+    assert run("-last-step 3 -alignment-file own") == run("-first-step 4 -alignment-file own") == 0
+    assert ("a", "mine") not in read_table("model/phrase-table.gz")
+    assert run("-alignment grow-diag-fin") == run("--model m --source c.f") == 2
+    smtkit.train("c.f", "c.e", "m", preset="baseline")
+    assert main(["export", "--model", "m", "--output", "model"]) == 2
+
+
+def test_an_unsuitable_language_model_is_named_on_every_run(tiny, caplog):
+    smtkit.estimate_lm("c.f", "lm.arpa", order=2)
+    for _ in range(2):
+        smtkit.train("c.f", "c.e", "model", tokenized=True, lm="lm.arpa", lm_order=np.int64(3))
+    assert caplog.text.count("lm.arpa lacks 100%") == caplog.text.count("whatever --lm-order") == 2
 
 
 def test_a_model_folder_of_moses_own_is_not_overwritten(tiny):

@@ -58,7 +58,8 @@ def test_reserved_looking_words_are_ordinary(tmp_path):
 def test_tiny_corpora_train(corpus, tmp_path, n_pairs):
     files = [write(tmp_path / name, lines_of(corpus / name)[:n_pairs]) for name in ("train.xx", "train.en")]
     summary = smtkit.train(*files, tmp_path / "model")
-    assert (summary.dev_bleu is None) == (n_pairs < 100)
+    assert (summary.dev_bleu, summary.pairs) == (None, n_pairs)
+    assert (smtkit.train(*files, tmp_path / "asked", max_rounds=1).dev_bleu is None) == (n_pairs < 100)
     assert smtkit.Translator.load(tmp_path / "model").translate(lines_of(files[0])[:1])[0].endswith(".")
 
 

@@ -10,8 +10,9 @@ from smtkit.text._cleaning import clean
 from smtkit.text._corpus import Corpus
 from smtkit.text._escape import escape, unescape
 from smtkit.text._languages import language_of, nonbreaking_prefixes
-from smtkit.text._preparation import Preparation, prepare_text
+from smtkit.text._preparation import Preparation
 from smtkit.text._tokenizer import Tokenizer
+from smtkit.text._training_text import prepare_text
 
 
 def tokenize(language, lines):
@@ -106,11 +107,13 @@ def test_languages():
     assert language_of("train.de", "pt-BR") == "pt"
 
 
-def test_cleaning_names_the_lines_and_reasons():
+def test_cleaning_names_the_lines_and_reasons(caplog):
+    caplog.set_level("INFO", "smtkit")
     source = Corpus.from_lines(["a b", "", "a " * 21, "a", "x" * 1001])
     keep, dropped = clean(source, Corpus.from_lines(["c", "c", "c " * 20, "c " * 10, "c"]), 20)
     assert keep.tolist() == [True, False, False, False, False]
-    assert [lines.tolist() for lines in dropped.values()] == [[2], [3], [4], [5]]
+    assert list(dropped.values()) == [1, 1, 1, 1]
+    assert [message[-2] for message in caplog.messages] == list("2345")
 
 
 def test_a_preparation_of_version_one_opens(tmp_path):

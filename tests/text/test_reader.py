@@ -16,7 +16,8 @@ from smtkit.cli._main import main
 from smtkit.core._resources import Resources
 from smtkit.text._corpus import read_bitext
 from smtkit.text._encodings import input_encoding
-from smtkit.text._reader import read_lines, read_parallel, read_test_set
+from smtkit.text._parallel import read_parallel, read_test_set
+from smtkit.text._reader import read_lines
 
 LINES = ["größe 1", "", "ខ្មែរ \x85 \u2028 \x0c end"]
 TEXT = "\n".join(LINES) + "\n"

@@ -32,7 +32,13 @@ def data(request, tmp_path_factory):
 def warnings(caplog):
     def warnings(sides, dev=None, languages=("", "")):
         caplog.clear()
-        warn_of_faults(tuple(map(Corpus.from_lines, sides)), ["F", "E"], languages, dev)
+        warn_of_faults(
+            tuple(map(Corpus.from_lines, sides)),
+            ["F", "E"],
+            languages,
+            dev,
+            ["the dev source", "the dev target"],
+        )
         return "\n".join(caplog.messages)
 
     return warnings

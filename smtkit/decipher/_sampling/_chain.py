@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._resources import Resources, Shard, shards, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import Shard, shards, weighted_shards
 from smtkit.decipher._sampling._counts import Counts
 from smtkit.decipher._sampling._hashing import Proposal
 from smtkit.decipher._sampling._model import Model

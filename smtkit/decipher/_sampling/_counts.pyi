@@ -3,6 +3,7 @@ from numpy import ndarray
 from smtkit.decipher._sampling._sample import Sample
 
 N_FERTILITIES: int
+JOINED_GAP: int
 
 class Counts:
     uses: ndarray

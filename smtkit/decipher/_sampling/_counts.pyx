@@ -8,7 +8,7 @@ from smtkit.decipher._channel cimport EMPTY
 
 import numpy as np
 
-N_FERTILITIES = FERTILITIES
+N_FERTILITIES, JOINED_GAP = FERTILITIES, JOINED
 
 
 cdef int add_uses(Uses* uses, sample, const int64_t[::1] offsets, int sign) except -1:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._resources import shards
+from smtkit.core._shards import shards
 from smtkit.decipher._lexicon import Lexicon
 from smtkit.decipher._sampling._model import Model
 from smtkit.decipher._sampling._sample import CHUNK, Sample

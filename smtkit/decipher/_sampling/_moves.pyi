@@ -1,4 +1,4 @@
-from smtkit.core._resources import Shard
+from smtkit.core._shards import Shard
 from smtkit.decipher._sampling._chain import Plan
 from smtkit.decipher._sampling._counts import Counts
 from smtkit.decipher._sampling._hashing import Proposal

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._resources import Resources, offsets_of, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import offsets_of, weighted_shards
 from smtkit.decipher._sampling._hashing import Proposal
 from smtkit.decipher._sampling._model import Model
 from smtkit.decipher._sampling._settings import SamplingSettings

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._resources import offsets_of, weighted_shards
+from smtkit.core._shards import offsets_of, weighted_shards
 from smtkit.decipher._sampling._candidates import Candidates
-from smtkit.decipher._sampling._counts import render
+from smtkit.decipher._sampling._counts import JOINED_GAP, render
 from smtkit.decipher._table import Table
 from smtkit.decipher._text import EMPTY, FIRST_WORD, Pieces
 
-NOTHING, JOINED = 0, 1
 CHUNK = 1 << 19  # tokens for a kernel that only counts
 
 
@@ -19,12 +18,14 @@ CHUNK = 1 << 19  # tokens for a kernel that only counts
 class Sample:
     """A piece has a slot for each of its tokens, and the slots are in the order of the target text.
 
-    Slots that are JOINED to the one before make one unit with it, whose fertility is their number.
+    Slots that are joined to the one before make one unit with it, whose fertility is their number.
     """
 
     choice: ndarray  # uint32; for each token, its unit's candidate, or EMPTY
     order: ndarray  # uint32; for each slot, its token, counted within the piece
-    gap: ndarray  # uint32; before each slot: NOTHING, JOINED, or a silent word, whose fertility is 0
+    gap: (
+        ndarray  # uint32; before each slot: 0 for nothing, JOINED_GAP, or a silent word, whose fertility is 0
+    )
 
     @staticmethod
     def word_for_word(pieces: Pieces, choice: ndarray) -> "Sample":
@@ -49,7 +50,7 @@ class Sample:
         A unit links its rarest words on both sides, which say the most. Its others go to the empty word.
         """
         token = self.order + np.repeat(pieces.offsets[:-1], np.diff(pieces.offsets))
-        source, starts = pieces.tokens[token], np.flatnonzero(self.gap != JOINED)
+        source, starts = pieces.tokens[token], np.flatnonzero(self.gap != JOINED_GAP)
         rarest = np.maximum.reduceat(source, starts)
         head, tail = candidates.words[self.choice[token[starts]]].T
         linked = Table.of(rarest, np.maximum(np.maximum(head, tail), EMPTY))

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from smtkit.core._errors import InputError
+from smtkit.decipher._choices import Choices, choice_setting, number_setting
 from smtkit.decipher._sampling._counts import N_FERTILITIES
 from smtkit.decipher._sampling._hashing import BLOCK
-from smtkit.decipher._settings import Choices, choice_setting, number_setting
 
 _FROZEN_ROUND = 4
 _VISITS = 5 * 10**7  # of tokens, in all sweeps together

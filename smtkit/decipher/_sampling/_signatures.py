@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._resources import Resources, Shard, weighted_shards
+from smtkit.core._resources import Resources
+from smtkit.core._shards import Shard, weighted_shards
 from smtkit.decipher._priors import Spellings
 from smtkit.decipher._sampling._candidates import Candidates
 from smtkit.decipher._sampling._counts import render

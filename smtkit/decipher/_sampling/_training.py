@@ -10,6 +10,7 @@ from smtkit.core._errors import InputError
 from smtkit.core._resources import Resources
 from smtkit.decipher._checkpoint import Checkpoint
 from smtkit.decipher._lexicon import Lexicon
+from smtkit.decipher._reference import Reference
 from smtkit.decipher._sampling._chain import Chain
 from smtkit.decipher._sampling._first_sample import first_sample
 from smtkit.decipher._sampling._model import Model
@@ -17,7 +18,7 @@ from smtkit.decipher._sampling._sample import Sample
 from smtkit.decipher._sampling._settings import SamplingSettings
 from smtkit.decipher._sampling._signatures import Signatures
 from smtkit.decipher._table import Table
-from smtkit.decipher._task import Reference, Task
+from smtkit.decipher._task import Task
 from smtkit.decipher._training import Iteration, Training, log_iteration
 from smtkit.text._corpus import Corpus
 

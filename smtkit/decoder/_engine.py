@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._errors import InputError, StrPath, check_range
+from smtkit.core._errors import InputError, check_range
 from smtkit.core._resources import Resources
 from smtkit.decoder._assets import Assets
 from smtkit.decoder._chart import Chart, Provider, UnknownWords
@@ -23,7 +23,7 @@ from smtkit.decoder._mbr import MAX_MBR_SIZE, least_risk
 from smtkit.decoder._nbest import Reader
 from smtkit.decoder._registry import FEATURE_TYPES, checked_features, tuneable
 from smtkit.decoder._search import Search
-from smtkit.decoder._sections import Value, parse_flags
+from smtkit.decoder._sections import Value
 from smtkit.decoder._sentence import Sentence, split_words
 from smtkit.decoder._translation import PhraseOption, Segment, Translation, best_combinations
 
@@ -231,21 +231,3 @@ class Engine:
         return [found.chosen, *(each for each in found.translations if each.text != found.chosen.text)][
             :n_best
         ]
-
-
-class Decoder:
-    """Translates tokenised text with the model that a moses.ini describes. Threads may share one.
-
-    `flags` are those of `smtkit decode` that change the model or the search, such as ["-dl", "0"].
-    """
-
-    def __init__(self, ini: StrPath, flags: Sequence[str] = ()) -> None:
-        self._engine = Engine(Ini.read(ini, parse_flags(list(flags))), Resources())
-
-    def decode(self, sentence: str, n_best: int = 1, *, distinct: bool = False) -> list[Translation]:
-        """Up to `n_best` translations, best first; with `distinct`, no two have the same text."""
-        return self._engine.ranked(sentence, n_best, distinct)
-
-    def look_up(self, phrase: str) -> list[PhraseOption]:
-        """The translations of a whole phrase that are within the table limit, best first."""
-        return self._engine.options(phrase)

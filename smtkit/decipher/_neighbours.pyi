@@ -1,0 +1,3 @@
+from numpy import ndarray
+
+def count_neighbours(tokens: ndarray, offsets: ndarray, window: int, counts: ndarray) -> None: ...

@@ -1,0 +1,98 @@
+"""Reading a training text, and learning its preparation from it."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from smtkit.core._errors import StrPath
+from smtkit.text._corpus import Corpus
+from smtkit.text._escape import escape
+from smtkit.text._languages import nonbreaking_prefixes
+from smtkit.text._preparation import CharacterPreparation, Preparation, RawPreparation
+from smtkit.text._reader import read_blocks, read_lines
+from smtkit.text._spacing import learn_spacing
+from smtkit.text._spellings import warn_if_unspaced, warn_of_spellings
+from smtkit.text._tokenizer import Tokenizer
+from smtkit.text._truecase import Truecaser
+from smtkit.text._unicode import as_seen, compose, decompose
+
+_MOST_WITH_SPACES = 0.05  # of the lines, in a list of single words
+
+_SPACING_LINES = 10_000
+
+
+@dataclass(frozen=True)
+class PreparedText:
+    preparation: Preparation
+    corpus: Corpus  # the files, one after another
+    n_lines: list[int]  # of each
+    digests: list[str]  # SHA-256 of each as read
+
+    def first_file(self) -> Corpus:
+        return self.corpus.part(0, self.n_lines[0])
+
+    def shortened(self, length: int) -> "PreparedText":
+        """With only so many lines of the first file."""
+        if length == self.n_lines[0]:
+            return self
+        kept = np.ones(len(self.corpus), bool)
+        kept[length : self.n_lines[0]] = False
+        return replace(self, corpus=self.corpus.select(kept), n_lines=[length, *self.n_lines[1:]])
+
+
+def prepare_text(path: StrPath, language: str, tokenized: bool, more: StrPath | None = None) -> PreparedText:
+    """Reads a training text and any more of its language, learns their preparation and applies it."""
+    n_lines: list[int] = []
+    digests: list[str] = []
+    sample: list[str] = []
+
+    def blocks() -> Iterator[bytes]:
+        for each in [path] if more is None else [path, more]:
+            digest, count = hashlib.sha256(), 0
+            for _, block in read_blocks(each):
+                digest.update(block)
+                count += block.count(b"\n")
+                if len(sample) < _SPACING_LINES and not tokenized:
+                    sample.extend(block.decode().split("\n")[:-1])
+                yield block
+            n_lines.append(count)
+            digests.append(digest.hexdigest())
+
+    if tokenized:
+        corpus = Corpus.from_blocks(blocks())
+        warn_of_spellings(corpus.vocabulary, path)
+        warn_if_unspaced(corpus.vocabulary, path)
+        return PreparedText(Preparation(corpus.vocabulary), corpus.respell(escape), n_lines, digests)
+    # Words are composed after tokenising, once for each type, so abbreviations are needed in both forms.
+    always, numeric = (
+        [*dict.fromkeys([*own, *map(decompose, own)])] for own in nonbreaking_prefixes(language)
+    )
+    prefixes = always, numeric
+    tokenizer = Tokenizer(language, *prefixes)
+    truecaser, corpus = Truecaser.learn(
+        Corpus.from_blocks(map(tokenizer.tokenize, blocks())).respell(compose)
+    )
+    warn_if_unspaced(corpus.vocabulary, path)
+    sample[:] = map(as_seen, sample[:_SPACING_LINES])
+    tokens = tokenizer.tokenize("".join(line + "\n" for line in sample).encode()).decode()
+    spacing = learn_spacing(sample, tokens.split("\n")[:-1])
+    preparation = RawPreparation(language, prefixes, truecaser, spacing)
+    return PreparedText(preparation, corpus.respell(escape), n_lines, digests)
+
+
+def prepare_characters(sides: list[tuple[StrPath, StrPath | None]]) -> list[PreparedText]:
+    """Each side is a training text and any more of its language."""
+    texts = [[read_lines(path) for path in paths if path is not None] for paths in sides]
+    with_spaces = sum(len(line.split()) > 1 for line in texts[0][0])
+    preparation = CharacterPreparation(with_spaces <= _MOST_WITH_SPACES * len(texts[0][0]))
+    return [
+        PreparedText(
+            preparation,
+            Corpus.from_lines(preparation.prepare(line) for lines in files for line in lines),
+            list(map(len, files)),
+            [hashlib.sha256("".join(line + "\n" for line in lines).encode()).hexdigest() for lines in files],
+        )
+        for files in texts
+    ]

@@ -1,0 +1,50 @@
+import random
+
+import numpy as np
+from support import random_text
+
+from smtkit.core._resources import Resources
+from smtkit.decipher._contexts import match_contexts
+from smtkit.decipher._letters import Script
+from smtkit.decipher._neighbours import count_neighbours
+from smtkit.decipher._table import Table
+from smtkit.decipher._task import Task
+from smtkit.decipher._text import EMPTY, numbered
+from smtkit.text._corpus import Corpus
+
+N_WORDS = 600
+
+
+def test_neighbours_equal_a_plain_count():
+    text = Corpus.from_lines(random_text(0, 50, 12, 9))
+    found, expected = np.zeros((2, 9, 5), np.uint32)
+    count_neighbours(text.tokens, text.offsets, 2, found)
+    for start, end in text.spans:
+        for i in range(start, end):
+            for j in range(start, end):
+                if 0 < abs(i - j) <= 2 and text.tokens[i] < 9 and text.tokens[j] < 5:
+                    expected[text.tokens[i], text.tokens[j]] += 1
+    assert (found == expected).all() and found.any()
+
+
+def topical_text(seed, letter):
+    """Each line has words of one topic, in any order."""
+    fixed, rng = random.Random(0), random.Random(seed)
+    topics = [fixed.sample(range(N_WORDS), 8) for _ in range(N_WORDS)]
+    lines = (" ".join(f"{letter}{k}" for k in rng.sample(rng.choice(topics), 6)) for _ in range(9000))
+    return numbered(Corpus.from_lines(lines))
+
+
+def test_contexts_mend_a_lexicon_that_is_half_wrong():
+    source, target = topical_text(1, "f"), topical_text(2, "e")
+    f = np.flatnonzero(source.counts())
+    right = np.array([target.vocabulary.find("e" + source.vocabulary[word][1:]) for word in f.tolist()])
+    guessed = np.where(f % 2, right, np.random.default_rng(0).permutation(right))
+    counts = Table.of(f, guessed, source.counts()[f]) + Table.of([f[0]], [EMPTY], 7)
+    task = Task(Script(), source, target, Table.of())
+    found, again = (match_contexts(task, counts, 1000, True, Resources(threads)) for threads in (1, 3))
+    assert all(np.array_equal(a, b) for a, b in zip(vars(found).values(), vars(again).values(), strict=True))
+    dense = np.zeros((len(source.vocabulary), len(target.vocabulary)))
+    dense[found.source, found.target] = found.value
+    assert np.mean(dense.argmax(axis=1)[f] == right) > 0.9 and dense[f[0], EMPTY] == 7
+    assert np.allclose(dense.sum(axis=1), np.bincount(counts.source, counts.value))
