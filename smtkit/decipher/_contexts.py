@@ -27,7 +27,7 @@ _RIVALS = 10  # the nearest words, which measure a hub and which share a word's 
 # On the scale of the similarities' standard deviation.
 _SPELLING, _SHARPNESS = 1.5, 3.0
 # The lexicon keeps half its say at this rank, since common words occur everywhere, and at this count.
-_FUNCTION_WORDS, _RARE = 10, 5
+_FUNCTION_WORDS, _RARE = 3, 5
 _BAND, _CHUNK = 512, 1 << 20
 
 
