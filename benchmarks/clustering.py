@@ -17,7 +17,7 @@ def main(options):
     work, resources = options.work, Resources(options.threads)
     text = plain_copy(options.text, work / "text")
     flags = ["--text", text, "--classes", options.classes, "--threads", options.threads]
-    costs = {"smtkit": run([*SMTKIT, "cluster", *flags, "--output", work / "smtkit"])}
+    costs = {"smtkit": run([*SMTKIT, "cluster", *flags, "--output", work / "smtkit"], repeats=3)}
     if options.mkcls:
         costs["mkcls"] = run(
             [options.mkcls, f"-c{options.classes}", "-n2", f"-p{text}", f"-V{work}/mkcls", "opt"]

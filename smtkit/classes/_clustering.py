@@ -1,5 +1,7 @@
 """Word clustering by the exchange algorithm: on bigram likelihood, and bilingual (Och 1999)."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from numpy import ndarray
 
@@ -13,7 +15,7 @@ from smtkit.core._shards import offsets_of, weighted_shards
 from smtkit.text._corpus import Corpus
 
 _N_BATCHES = 8  # of a sweep: the words of one choose their moves at once, then move in turn
-_WORK_PER_SHARD = 1 << 19  # cells visited
+_WORK_PER_SHARD = 1 << 21  # cells visited
 _CONVERGED = 5e-5  # a sweep's gain in log-likelihood for each word of the text
 _MOST_SPARE_CLASSES = 100
 _MOST_CLASSES_TO_MERGE = 400  # merging costs the cube, and matters less the more there are
@@ -31,11 +33,15 @@ def _exchange(
     batches = []
     for batch in (words[first::_N_BATCHES].copy() for first in range(min(_N_BATCHES, len(words)))):
         batches.append([batch[a:b] for a, b in weighted_shards(offsets_of(work[batch]), _WORK_PER_SHARD)])
-    with _progress.current().task(f"Clustering into {n_classes}", iterations) as advance:
+    # A batch takes milliseconds, too little for threads that start anew.
+    with (
+        ThreadPoolExecutor(resources.threads) as pool,
+        _progress.current().task(f"Clustering into {n_classes}", iterations) as advance,
+    ):
         for _ in range(iterations):
             gain = 0.0
             for parts in batches:
-                for part, (best, gains) in zip(parts, resources.run(exchange.propose, parts), strict=True):
+                for part, (best, gains) in zip(parts, list(pool.map(exchange.propose, parts)), strict=True):
                     gain += exchange.move(part[gains > 0], best[gains > 0])
             advance()
             if gain <= _CONVERGED * sizes.sum() / 2:
@@ -89,11 +95,9 @@ def improve(
     return _exchange(contexts, initial, n_classes, iterations, resources)
 
 
-def cluster(
-    corpus: Corpus, n_classes: int, resources: Resources, iterations: int = DEFAULT_ITERATIONS, seed: int = 1
-) -> ndarray:
+def cluster(corpus: Corpus, n_classes: int, resources: Resources, seed: int = 1) -> ndarray:
     contexts = Contexts.of(len(corpus.vocabulary), count_bigrams(corpus, resources))
-    return improve(contexts, n_classes, resources, iterations, seed=seed)
+    return improve(contexts, n_classes, resources, seed=seed)
 
 
 def _link_counts(words: ndarray, partners: ndarray, unlinked: ndarray, null: int) -> ndarray:

@@ -24,6 +24,11 @@ def _summed(keys: ndarray, counts: ndarray) -> tuple[ndarray, ndarray]:
 
 def count_pairs(first: ndarray, second: ndarray, counts: ndarray | None = None) -> ndarray:
     """The distinct pairs as three rows: the first member, the second, and the count."""
+    width = int(second.max(initial=0)) + 1
+    if (int(first.max(initial=0)) + 1) * width <= 4 * len(first):  # as with classes; this needs no sorting
+        cells = np.bincount(first.astype(np.int64) * width + second, counts).astype(np.int64)
+        keys = np.flatnonzero(cells)
+        return np.stack([*np.divmod(keys, width), cells[keys]])
     keys = first.astype(np.int64) << 32 | second
     keys, counts = np.unique(keys, return_counts=True) if counts is None else _summed(keys, counts)
     return np.stack([keys >> 32, keys & 0xFFFFFFFF, counts])

@@ -17,6 +17,8 @@ import numpy as np
 
 cdef enum:
     N_TABULATED = 1 << 14
+    SMALL_TALLY = 6
+    MOST_CLASSES_TO_CACHE = 256  # beyond it, few words of one call share a row
 
 cdef double LEAST_GAIN = 1e-6  # rounding must not pass for a gain
 cdef double TABULATED[N_TABULATED]
@@ -28,6 +30,11 @@ cdef struct Word:
     vector[int32_t] rows   # those with a tally
     int32_t loops          # how often the word follows itself
     int32_t home           # its class
+
+# Most tallies are small, so many words gain the same from a row.
+cdef struct RowCache:
+    vector[int32_t] places  # [row, tally]: where its gains end, or 0
+    vector[float] gains
 
 cdef struct RowTask:
     const int32_t* cells
@@ -145,8 +152,18 @@ cdef class Exchange:
                 gain += self._factor(row) * growth(self._without(word, row, k), word.tally[row])
         return gain
 
-    cdef int _best_other(self, const Word* word, float* gains, int32_t* spare) noexcept nogil:
+    cdef const float* _cached(self, RowCache* cache, int row, RowTask task) except NULL nogil:
+        cdef int32_t* place = &cache.places[SMALL_TALLY * row + <int>task.count - 1]
+        if place[0] == 0:
+            cache.gains.resize(cache.gains.size() + self.n_classes)
+            place[0] = cache.gains.size()
+            task.gains = &cache.gains[place[0] - self.n_classes]
+            run_wide(add_row, &task)
+        return &cache.gains[place[0] - self.n_classes]
+
+    cdef int _best_other(self, const Word* word, float* gains, int32_t* spare, RowCache* cache) except -1 nogil:
         cdef RowTask task
+        cdef const float* known
         cdef int row, k, best = word.home == 0
         cdef int32_t cell, before, after
         cdef size_t i
@@ -159,6 +176,11 @@ cdef class Exchange:
                 for k in range(self.n_classes):
                     spare[k] = self.cells[row, k] - word.tally[k + self.right * (row == word.home)]
                 task.cells = spare
+            elif word.tally[row] <= SMALL_TALLY and self.n_classes <= MOST_CLASSES_TO_CACHE:
+                known = self._cached(cache, row, task)
+                for k in range(self.n_classes):
+                    gains[k] += known[k]
+                continue
             run_wide(add_row, &task)
         gains[word.home] = -INFINITY
         for k in range(self.n_classes):
@@ -177,11 +199,13 @@ cdef class Exchange:
         cdef double[::1] gain = result[1]
         cdef float[::1] gains = np.empty(self.n_classes, np.float32)
         cdef Word word
+        cdef RowCache cache
         cdef Py_ssize_t i
         with nogil:
+            cache.places.resize(SMALL_TALLY * (self.total + 2))
             for i in range(words.shape[0]):
                 self._read(words[i], &word)
-                best[i] = self._best_other(&word, &gains[0], &spare[0])
+                best[i] = self._best_other(&word, &gains[0], &spare[0], &cache)
                 gain[i] = self._gain(&word, best[i]) - self._gain(&word, word.home)
         return result
 

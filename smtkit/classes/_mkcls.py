@@ -1,6 +1,7 @@
 """Class files as mkcls writes them: a word, a tab and its class on each line."""
 
 import logging
+from operator import itemgetter
 
 import numpy as np
 from numpy import ndarray
@@ -56,7 +57,7 @@ def read_classes(path: StrPath, words: Vocabulary, for_training: bool = False) -
 
 def write_classes(path: StrPath, words: Vocabulary, classes: ndarray) -> None:
     """Beside a plain file, also writes the .cats file that lists each class."""
-    entries = sorted(zip(words.words(), (classes + _FIRST_CLASS).tolist(), strict=True))
+    entries = sorted(zip(words.words(), (classes + _FIRST_CLASS).tolist(), strict=True), key=itemgetter(0))
     pack = compressor(path)
     with atomic_file(path) as file:
         file.write(pack("".join(f"{word}\t{label}\n" for word, label in entries).encode()))

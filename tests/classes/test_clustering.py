@@ -88,7 +88,7 @@ def test_iterations_lower_the_perplexity_that_a_recount_gives(initial):
 
 def test_threads_change_nothing():
     text = Corpus.from_lines(random_text(2, 4000, 3000, 20))
-    assert cluster(text, 450, Resources(1), 2).tolist() == cluster(text, 450, Resources(3), 2).tolist()
+    assert cluster(text, 450, Resources(1)).tolist() == cluster(text, 450, Resources(3)).tolist()
 
 
 def test_command_finds_the_groups_and_writes_mkcls_files(tmp_path):
