@@ -14,7 +14,7 @@ demo: $(VENV)/installed
 	$(BIN)/smtkit score --reference $(DEMO)/test.en $(DEMO)/test.out
 
 test: lint
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/test-tools
 	$(BIN)/ruff check .

@@ -51,7 +51,7 @@ def add_options(add, path):
     add("--paper", action="store_true", help="also try the paper's method")
     add("--patience", type=int, default=0, help="seconds after which to stop a timed run")
     add("--weights", type=float, nargs="*", default=[], help="values of --model-weight to try")
-    add("--tables", type=path, help="a folder from `smtkit export` or `extract`, with the tables to prune")
+    add("--tables", type=path, help="a folder from `smtkit extract`, with the tables to prune")
     add("--sizes", type=int, nargs="*", default=[], help="what to prune them to")
     add("--ini", type=path, help="a baseline's moses.ini, whose weights pruned tables take untuned")
     add("--rounds", type=int, default=25, help="of tuning, at most")

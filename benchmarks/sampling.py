@@ -19,8 +19,10 @@ from smtkit.text._tokenizer import Tokenizer
 SYSTEMS = {
     "identity": "--method identity",
     "em": "--method em --edit-rate 0.1",
+    "gibbs": "--method gibbs --sweeps 8",
     "hash-alone": "--method hash --first-sample identity",
     "hash": "--method hash",
+    "contexts": "--method hash --context-words 8000",
     "refined": "--method hash --refine 3",
 }
 _MOST_SWEEPS = 4000
