@@ -12,7 +12,7 @@ from smtkit.align._agreement import Pass, Side
 from smtkit.align._lattice import JUMP_ROWS, JUMP_STARTS, PIECE_LENGTH
 from smtkit.core import _progress
 from smtkit.core._resources import Resources
-from smtkit.core._shards import Shard, offsets_of, weighted_shards
+from smtkit.core._shards import Shard, even_cuts, offsets_of, weighted_shards
 from smtkit.text._corpus import Corpus
 from smtkit.text._vocabulary import ABSENT
 
@@ -41,14 +41,8 @@ class Hmm:
 def _in_pieces(source: Corpus, target: Corpus) -> tuple[Corpus, Corpus]:
     """Cuts over-long pairs along the diagonal, since a lattice's cost is cubic in their length."""
     n_pieces = np.maximum(1, -(-np.maximum(source.lengths, target.lengths) // PIECE_LENGTH))
-    pair = np.repeat(np.arange(len(source)), n_pieces)
-    piece = np.arange(len(pair)) - offsets_of(n_pieces)[pair]
-
-    def cut(side: Corpus) -> Corpus:
-        starts = side.offsets[pair] + side.lengths[pair] * piece // n_pieces[pair]
-        return Corpus(side.vocabulary, side.tokens, np.append(starts, side.offsets[-1]))
-
-    return cut(source), cut(target)
+    first, second = (Corpus(x.vocabulary, x.tokens, even_cuts(x.offsets, n_pieces)) for x in (source, target))
+    return first, second
 
 
 def _pair_shards(source: Corpus, target: Corpus) -> list[Shard]:

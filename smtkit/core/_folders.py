@@ -79,7 +79,7 @@ def _finish_swap(old: Path, final: Path, owned: Callable[[Path], set[str]]) -> N
 
 
 @contextmanager
-def atomic_folder(path: StrPath, owned: Callable[[Path], set[str]] = lambda _: set()) -> Iterator[Path]:
+def atomic_folder(path: StrPath, owned: Callable[[Path], set[str]]) -> Iterator[Path]:
     """Yields an empty folder whose files become those of `path` on success.
 
     `owned` names the files of an existing folder that an earlier run wrote. A folder that holds

@@ -27,6 +27,13 @@ def offsets_of(lengths: Any) -> ndarray:
     return offsets
 
 
+def even_cuts(offsets: ndarray, n_pieces: ndarray) -> ndarray:
+    """The offsets of the pieces, if item k is cut evenly into n_pieces[k]."""
+    item = np.repeat(np.arange(len(n_pieces)), n_pieces)
+    rank = np.arange(len(item)) - offsets_of(n_pieces)[item]
+    return np.append(offsets[item] + np.diff(offsets)[item] * rank // n_pieces[item], offsets[-1])
+
+
 def ranges(starts: ndarray, lengths: ndarray) -> ndarray:
     """The ranges from each start, back to back."""
     offsets = offsets_of(lengths)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._shards import Shard, offsets_of
+from smtkit.core._shards import Shard, even_cuts, offsets_of
 from smtkit.lm._ngrams import BEGIN, SPECIAL_WORDS
 from smtkit.text._corpus import Corpus
 from smtkit.text._vocabulary import Vocabulary
@@ -37,12 +37,9 @@ class Pieces:
     def cut(text: Corpus, sentences: bool = True, longest: int = LONGEST_PIECE) -> "Pieces":
         """Cuts long lines evenly. Lines that are not `sentences` may begin and end anywhere."""
         counts = -(-text.lengths // longest)
-        first = offsets_of(counts)
-        line = np.repeat(np.arange(len(text)), counts)
-        rank = np.arange(len(line)) - first[line]
-        offsets = np.append(text.offsets[line] + text.lengths[line] * rank // counts[line], len(text.tokens))
-        opens, closes = (sentences & edge for edge in (rank == 0, rank == counts[line] - 1))
-        return Pieces(text.tokens, offsets, opens.view(np.uint8), closes.view(np.uint8), first)
+        first, places = offsets_of(counts), np.arange(counts.sum())
+        opens, closes = ((sentences & np.isin(places, at)).view(np.uint8) for at in (first, first - 1))
+        return Pieces(text.tokens, even_cuts(text.offsets, counts), opens, closes, first)
 
     def __len__(self) -> int:
         return len(self.opens)

@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t
-from libc.string cimport memcmp, memset
+from libc.string cimport memset
 
 from smtkit.core._arena cimport allocate
 from smtkit.core._buffer cimport Buffer, put_varint, take_varint
@@ -11,7 +11,7 @@ from smtkit.decoder._chart cimport Chart, Options, Provider, options_at
 from smtkit.decoder._features._base cimport Feature
 from smtkit.decoder._hypothesis cimport Coverage, Phrase, is_covered
 from smtkit.phrases._table cimport Node, Pairs, PhraseTable, first_pair, follow, next_pair, open_root, take_row
-from smtkit.text._fields cimport Text, next_word, text_of
+from smtkit.text._fields cimport Text, next_word, same_text, text_of
 
 cdef enum:
     INCLUSIVE, EXCLUSIVE, CONSTRAINT, FORCED
@@ -19,15 +19,11 @@ cdef enum:
 MODES = {"inclusive": INCLUSIVE, "exclusive": EXCLUSIVE, "constraint": CONSTRAINT, "forced": FORCED}
 
 
-cdef inline bint same(Text a, Text b) noexcept nogil:
-    return a.end - a.start == b.end - b.start and memcmp(a.start, b.start, a.end - a.start) == 0
-
-
 cdef int end_of_match(Chart chart, const Phrase* phrase, uint32_t at, Text words) noexcept nogil:
     """Where the words end, if they stand in the phrase from `at` on; else -1."""
     cdef Text word
     while next_word(&words, &word):
-        if at == phrase.n_words or not same(word, chart.words.spelling(phrase.words[at])):
+        if at == phrase.n_words or not same_text(word, chart.words.spelling(phrase.words[at])):
             return -1
         at += 1
     return at
@@ -195,7 +191,7 @@ cdef class Guide(Provider):
             at, rest, equal = next_pair(self.table, &pairs), words, True
             for _word in range(take_varint(&at)):
                 theirs = self.table.target_words.spelling(take_varint(&at))
-                equal = equal and next_word(&rest, &word) and same(word, theirs)
+                equal = equal and next_word(&rest, &word) and same_text(word, theirs)
             if self.by_source or equal and not next_word(&rest, &word):
                 return take_row(self.table, &node, &at)
         return NULL

@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
 from smtkit.core._arena cimport allocate
@@ -16,7 +16,7 @@ from smtkit.decoder._shortlist cimport Candidate, Shortlist, clear, is_hopeless,
 from smtkit.phrases._table cimport (
     Node, Pairs, PhraseTable, first_pair, follow, next_pair, open_root, take_row,
 )
-from smtkit.text._fields cimport Text
+from smtkit.text._fields cimport same_text
 
 
 @cython.final
@@ -117,13 +117,11 @@ cdef class TableLookup:
 
 
 cdef bint same_words(Chart chart, const Phrase* a, const Phrase* b) noexcept nogil:
-    cdef Text x, y
     cdef uint32_t k
     if a.n_words != b.n_words:
         return False
     for k in range(a.n_words):
-        x, y = chart.words.spelling(a.words[k]), chart.words.spelling(b.words[k])
-        if x.end - x.start != y.end - y.start or memcmp(x.start, y.start, x.end - x.start):
+        if not same_text(chart.words.spelling(a.words[k]), chart.words.spelling(b.words[k])):
             return False
     return True
 

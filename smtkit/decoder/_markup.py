@@ -21,6 +21,11 @@ class MalformedMarkup(Exception):
     """Moses reads such a line as plain text."""
 
 
+def check_tag_count(n_tags: int) -> None:
+    if n_tags > MAX_TAGS:
+        raise InputError(f"the line has more than {MAX_TAGS:,} tags", "Split it into sentences.")
+
+
 def _parts(line: str, left: str, right: str) -> Iterator[tuple[str, str | None]]:
     """Each stretch of text, with the inside of the tag that follows it."""
     opening, at = re.compile(re.escape(left) + "(?=[A-Za-z/])"), 0
@@ -62,8 +67,7 @@ def _elements(line: str, brackets: tuple[str, str], words: list[str]) -> list[tu
         words += split_words(text)
         if tag is None:
             break
-        if number == MAX_TAGS:
-            raise InputError(f"the line has more than {MAX_TAGS:,} tags", "Split it into sentences.")
+        check_tag_count(number + 1)
         name = _NAME.findall(tag)[0]
         if tag.startswith("/"):
             if not opened or opened[-1][0] != name:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from smtkit.core._errors import InputError
-from smtkit.decoder._markup import MAX_DEPTH, MAX_TAGS
+from smtkit.decoder._markup import MAX_DEPTH, check_tag_count
 
 _ATTRIBUTES = r"""\s(?=[^<>]*=)(?:"[^"<]*"|'[^'<]*'|[^<>"'])*"""  # without =, "a <b and c> d" is text
 TAG = rf"</?[A-Za-z0-9][\w:.-]*(?:{_ATTRIBUTES}|\s*/?)>|<!--[^<>]*-->|&nbsp;"
@@ -47,8 +47,7 @@ class Tag:
 
 def pair_tags(tags: list[Tag]) -> None:
     """Those that do not nest stay single."""
-    if len(tags) > MAX_TAGS:
-        raise InputError(f"the line has more than {MAX_TAGS:,} tags", "Split it into sentences.")
+    check_tag_count(len(tags))
     opened: list[Tag] = []
     names: list[str] = []
     for tag in tags:

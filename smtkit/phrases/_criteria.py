@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray
 
-from smtkit.core._errors import InputError, StrPath
+from smtkit.core._errors import StrPath
 from smtkit.core._resources import Resources
 from smtkit.core._shards import Shard, offsets_of, shards, weighted_shards
 from smtkit.phrases._composition import Composer
 from smtkit.phrases._cooccurrence import PhraseNumbers, count_common, fisher_test
 from smtkit.phrases._lines import split_entries
 from smtkit.phrases._table import LEAST_SCORE
+from smtkit.phrases._text_tables import check_has_pairs
 from smtkit.text._corpus import Corpus, count_ids, map_ids
 from smtkit.text._reader import read_blocks
 from smtkit.text._vocabulary import Vocabulary
@@ -40,8 +41,7 @@ class Entries:
             pieces = *words[0].encode(source), *words[1].encode(target), *numbers
             for column, piece in zip(columns, pieces, strict=True):
                 column.append(piece)
-        if sum(map(len, columns[-1])) == 0:
-            raise InputError("the table is empty", "Extract it again.", path)
+        check_has_pairs(sum(map(len, columns[-1])), path)
         f, m, e, n, probabilities, counts = (
             resources.concatenate(parts, parts[0].dtype) for parts in columns
         )

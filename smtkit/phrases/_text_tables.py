@@ -24,11 +24,15 @@ from smtkit.text._vocabulary import Vocabulary
 _BYTES_PER_SHARD = 1 << 21
 
 
+def check_has_pairs(n_pairs: int, path: StrPath) -> None:
+    if n_pairs == 0:
+        raise InputError("the table is empty", "Extract it again.", path)
+
+
 def _parse(parser: PhraseParser | ReorderingParser, path: StrPath, resources: Resources) -> None:
     for line, block in resources.read_ahead(read_blocks(path)):
         parser.parse(line, block)
-    if len(parser) == 0:
-        raise InputError("the table is empty", "Extract it again.", path)
+    check_has_pairs(len(parser), path)
 
 
 def read_tables(

@@ -6,9 +6,15 @@ from dataclasses import asdict
 
 from smtkit.core._report import Page
 from smtkit.decoder._engine import Engine
-from smtkit.metrics._confidence import Estimate
+from smtkit.mdl._report import describe_induction
+from smtkit.mdl._search import Iteration
+from smtkit.metrics._confidence import Estimate, spelling_estimates, translation_estimates
 from smtkit.pipeline._data import Data
+from smtkit.pipeline._plan import Plan
 from smtkit.pipeline._settings import Settings
+from smtkit.pipeline._summary import TrainingSummary, summary_rows
+from smtkit.pipeline._system import System
+from smtkit.pipeline._tuning import Tuned
 from smtkit.text._characters import SPACE
 from smtkit.text._corpus import Corpus
 from smtkit.text._escape import unescape
@@ -111,3 +117,35 @@ def describe_settings(page: Page, settings: Settings) -> None:
             + " ".join(map(str, value if isinstance(value, tuple) else [value]))
         )
     page.paragraph(" ".join(words) or "None.")
+
+
+def training_page(
+    name: str,
+    plan: Plan,
+    system: System,
+    engine: Engine,
+    tuned: Tuned | None,
+    summary: TrainingSummary,
+) -> Page:
+    """Also fills in the summary's dev figures."""
+    data, page = plan.inputs.data, Page(name)
+    if data.dev and tuned:
+        output = list(map(data.texts[1].preparation.restore, tuned.translations))
+        estimates = translation_estimates(output, data.dev.reference, data.files.tokenized)
+        unknown, summary.dev_unknown = unknown_words(data.dev.source, engine)
+        summary.dev_pairs, summary.dev_bleu = len(output), estimates["BLEU"].value
+        if data.files.characters:
+            estimates = spelling_estimates(output, data.dev.reference)
+            summary.dev_cer, summary.dev_word_accuracy = (each.value for each in estimates.values())
+    describe_data(page, data, summary_rows(summary))
+    if data.dev and tuned:
+        describe_scores(page, "Scores on the dev set, which tuning has seen", {name: estimates})
+        describe_tuning(page, {name: tuned.curve}, plan.settings.metric)
+        describe_unknown_words(page, unknown)
+    if "iterations" in system.table:
+        iterations = [Iteration(**each) for each in system.table["iterations"]]
+        describe_induction(page, iterations, dict(system.table["lengths"]))
+    describe_samples(page, data, engine)
+    describe_settings(page, plan.settings)
+    page.times(summary.seconds)
+    return page

@@ -9,23 +9,20 @@ from typing import Any
 
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._folders import STEPS, scratch_beside
-from smtkit.core._report import REPORT, Page
+from smtkit.core._report import REPORT
 from smtkit.core._resources import Resources
 from smtkit.decoder._engine import Engine
-from smtkit.mdl._report import describe_induction
-from smtkit.mdl._search import Iteration
-from smtkit.metrics._confidence import spelling_estimates, translation_estimates
 from smtkit.model._manifest import INI, SOURCE_PREPARATION, TARGET_PREPARATION, TRAINED, new_folder
-from smtkit.pipeline import _reports as reports
 from smtkit.pipeline._compounding import split_compounds
 from smtkit.pipeline._data import Data, Files, load_data
 from smtkit.pipeline._plan import Inputs, Plan
 from smtkit.pipeline._presets import Recipe
+from smtkit.pipeline._reports import training_page
 from smtkit.pipeline._settings import Settings
 from smtkit.pipeline._steps import Runner, Step
-from smtkit.pipeline._summary import TrainingSummary, summary_rows
+from smtkit.pipeline._summary import TrainingSummary
 from smtkit.pipeline._system import System
-from smtkit.pipeline._tuning import CSM_WEIGHTS, Tuned, Tuner
+from smtkit.pipeline._tuning import CSM_WEIGHTS, Tuner
 from smtkit.pipeline._unpacking import Unpacker
 
 _log = logging.getLogger("smtkit")
@@ -84,38 +81,6 @@ class Trainer:
             self._inputs[key, splits] = Inputs(data)
         return settings, self._inputs[key, splits]
 
-    def _report(
-        self,
-        name: str,
-        plan: Plan,
-        system: System,
-        engine: Engine,
-        tuned: Tuned | None,
-        summary: TrainingSummary,
-    ) -> Page:
-        """Also completes the summary."""
-        data, page = plan.inputs.data, Page(name)
-        if data.dev and tuned:
-            output = list(map(data.texts[1].preparation.restore, tuned.translations))
-            estimates = translation_estimates(output, data.dev.reference, self._files.tokenized)
-            unknown, summary.dev_unknown = reports.unknown_words(data.dev.source, engine)
-            summary.dev_pairs, summary.dev_bleu = len(output), estimates["BLEU"].value
-            if self._files.characters:
-                estimates = spelling_estimates(output, data.dev.reference)
-                summary.dev_cer, summary.dev_word_accuracy = (each.value for each in estimates.values())
-        reports.describe_data(page, data, summary_rows(summary))
-        if data.dev and tuned:
-            reports.describe_scores(page, "Scores on the dev set, which tuning has seen", {name: estimates})
-            reports.describe_tuning(page, {name: tuned.curve}, plan.settings.metric)
-            reports.describe_unknown_words(page, unknown)
-        if "iterations" in system.table:
-            iterations = [Iteration(**each) for each in system.table["iterations"]]
-            describe_induction(page, iterations, dict(system.table["lengths"]))
-        reports.describe_samples(page, data, engine)
-        reports.describe_settings(page, plan.settings)
-        page.times(summary.seconds)
-        return page
-
     def train(
         self, name: str, recipe: Recipe, folder: Path, manifest: dict[str, Any], tuning_run: int = 0
     ) -> TrainingSummary:
@@ -155,7 +120,7 @@ class Trainer:
         summary.characters = self._files.characters
         summary.size = sum(file.stat().st_size for file in folder.iterdir())
         summary.seconds = self._runner.stopwatch.seconds
-        self._report(name, plan, system, Engine(ini, self._resources), tuned, summary).write(folder / REPORT)
+        training_page(name, plan, system, Engine(ini, self._resources), tuned, summary).write(folder / REPORT)
         return summary
 
 

@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs, isfinite
 from libc.stdint cimport int64_t, uint8_t, uint64_t
-from libc.string cimport memchr, memcpy
+from libc.string cimport memchr, memcmp, memcpy
 
 from smtkit.core._buffer cimport Buffer, put_byte, put_bytes
 from smtkit.core._native cimport highest_bit, load64
@@ -24,6 +24,10 @@ cdef extern from *:
 cdef struct Text:
     const char* start
     const char* end
+
+
+cdef inline bint same_text(Text a, Text b) noexcept nogil:
+    return a.end - a.start == b.end - b.start and memcmp(a.start, b.start, a.end - a.start) == 0
 
 
 cdef inline Text text_of(bytes data) noexcept:

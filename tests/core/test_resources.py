@@ -71,7 +71,10 @@ def test_views_count_against_the_budget_while_their_data_lives():
 
 
 def test_finished_folder_survives_a_failed_move(tmp_path):
-    with pytest.raises(InputError, match="The result is in"), atomic_folder(tmp_path / "out") as folder:
+    with (
+        pytest.raises(InputError, match="The result is in"),
+        atomic_folder(tmp_path / "out", lambda _: set()) as folder,
+    ):
         (folder / "file").write_text("work")
         (tmp_path / "out").symlink_to("nowhere")
     assert next(tmp_path.glob(".out.*.new/file")).read_text() == "work"

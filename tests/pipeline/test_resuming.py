@@ -145,7 +145,7 @@ with atomic_file({str(tmp_path / "out")!r}):
 
 
 def test_two_runs_cannot_share_a_folder(files, tmp_path):
-    with _folders.atomic_folder(tmp_path / "model") as folder:
+    with _folders.atomic_folder(tmp_path / "model", lambda _: set()) as folder:
         with pytest.raises(smtkit.InputError, match="model: another run is writing"):
             smtkit.train(*files, tmp_path / "model", **SMALL)
         assert folder.is_dir()
