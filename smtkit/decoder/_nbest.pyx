@@ -256,7 +256,8 @@ cdef class Reader:
         cdef Step step
         if number[0] == 0:
             number[0] = self.values_of.size
-            self.arc_values.insert(self.arc_values.end(), arc.phrase.values, arc.phrase.values + n)
+            for k in range(n):
+                self.arc_values.push_back(arc.phrase.values[k])
             step = Step(arc.previous, arc.phrase, arc.start, arc.end, arc.coverage.frontier, self.chart.length, 0)
             for k in range(self.features.contextual.size()):
                 (<Feature>self.features.contextual[k]).score_step(
