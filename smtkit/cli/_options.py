@@ -53,7 +53,9 @@ class Parser(configargparse.ArgumentParser):
             key = line.replace("=", " ").replace(":", " ").split()[:1]
             if key and key[0][0] not in "#;[" and key[0].removeprefix("--") not in known:
                 raise InputError(f"unknown option '{key[0]}'", suggest(key[0], known), path, number)
-        return io.StringIO("\n".join(lines))
+        stream = io.StringIO("\n".join(lines))
+        stream.name = path  # older versions of ConfigArgParse need it
+        return stream
 
     def error(self, message: str) -> NoReturn:
         raise self._config_error or InputError(message, f"See '{self.prog} --help'.")
