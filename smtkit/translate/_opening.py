@@ -10,6 +10,7 @@ from smtkit.core._resources import Resources
 from smtkit.decoder._combination import CombinedEngine
 from smtkit.decoder._engine import Engine
 from smtkit.decoder.config._ini import MANIFEST, Ini
+from smtkit.decoder.input._lattices import NETWORKS, input_type
 from smtkit.learn._habits import Habits
 from smtkit.learn._lessons import GENERAL
 from smtkit.model._manifest import (
@@ -108,6 +109,9 @@ def _protector(
     protect = protects if wishes.protect is None else wishes.protect
     if not (wishes.glossary or protect):
         return None
+    if engine.input.lattices or engine.input.factors:
+        cause = "a glossary or protected text needs plain words, not lattices or factors"
+        raise InputError(cause, "Leave it out.", engine.ini.path)
     if engine.input.reads_markup and type(source.cutter) is Cutter:
         cause = "xml-input cannot be combined with a glossary or protected text"
         raise InputError(cause, "Mark the terms up, or remove [xml-input].", engine.ini.path)
@@ -118,6 +122,9 @@ def open_phrase_based(
     model: Path | Ini, resources: Resources, wishes: Wishes = _NO_WISHES, matches: ExactMatches | None = None
 ) -> PhraseBased:
     if isinstance(model, Ini):
+        if input_type(model) == NETWORKS:
+            cause = "a confusion network has several lines, but here each line is translated alone"
+            raise InputError(cause, "Use 'smtkit decode' on a file, or give lattices.", model.path)
         source, target, engine = Preparation(Cutter()), Preparation(Cutter()), Engine(model, resources)
         return PhraseBased(
             source, target, engine, _protector(source, target, engine, wishes, False), wishes.split

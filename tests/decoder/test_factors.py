@@ -255,7 +255,9 @@ def test_tuning_names_the_line_that_lacks_a_factor(tmp_path):
         smtkit.tune_weights(model.ini, *texts, tmp_path / "tuned.ini")
 
 
-def test_learning_and_completion_are_refused_by_name(ini):
+def test_terms_learning_and_completion_are_refused_by_name(ini):
+    with pytest.raises(smtkit.InputError, match="not lattices or factors"):
+        smtkit.Translator.load(ini, glossary={"a": "b"})
     translator = smtkit.Translator.load(ini)
     for call in (translator.learn, translator.complete, translator.confidence):
         with pytest.raises(smtkit.InputError, match="a factored model"):

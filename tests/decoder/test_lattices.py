@@ -11,6 +11,7 @@ from support import ROOT, SYNTHETIC, lines_of, random_text, write
 import smtkit
 from smtkit.cli._main import main
 from smtkit.decoder.config._ini import Ini
+from smtkit.decoder.config._sections import parse_flags
 
 WIDE = ["-s", "0", "-b", "0", "-cbp", "1000000"]
 WITH_SCORES = ["-feature-add", "InputFeature name=I", "-weight-overwrite", "I= 0.7"]
@@ -259,3 +260,19 @@ def test_tuning_learns_to_trust_the_input_scores(tmp_path, monkeypatch, capfd, n
     first = float(printed.err.split("round 1: dev BLEU ")[1].split()[0])
     assert float(printed.out.removeprefix("Dev BLEU ")) > first + 5
     assert Ini.read(tmp_path / "tuned.ini").features[-1].weights[0] > 0.1
+
+
+def test_a_translator_takes_lattices_but_no_networks_or_terms(tmp_path):
+    def ini_for(kind):
+        path = tmp_path / f"{kind}.ini"
+        Ini.read(plain, parse_flags([*WITH_SCORES, "-inputtype", kind])).write(path, "")
+        return path
+
+    plain, lattice = tiny_model(tmp_path, random.Random(0)), "((('f0',0.5,1),('f1',0.5,1),),)"
+    expected = smtkit.Decoder(ini_for("2")).decode(lattice)[0].text
+    assert smtkit.Translator.load(ini_for("2")).translate([lattice]) == [expected]
+    for wish in ({"glossary": {"f0": "term"}}, {"protect": True}):
+        with pytest.raises(smtkit.InputError, match="not lattices or factors"):
+            smtkit.Translator.load(ini_for("2"), **wish)
+    with pytest.raises(smtkit.InputError, match="a confusion network has several lines"):
+        smtkit.Translator.load(ini_for("1"))
