@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from smtkit.core._errors import InputError
 from smtkit.core._resources import Resources
 from smtkit.decoder._engine import Decoded, Engine
 from smtkit.decoder.config._ini import Ini
+from smtkit.decoder.features._rescorers import Rescorer
 from smtkit.decoder.input._sentence import Sentence
 from smtkit.decoder.output._mbr import likeliest_by_bleu, posteriors
 from smtkit.decoder.output._translation import Translation, joined
@@ -25,6 +27,10 @@ class CombinedEngine(Engine):
 
     def is_plain(self, line: str) -> bool:
         return False
+
+    def add_rescorer(self, rescorer: Rescorer, weights: list[float]) -> None:
+        """The partner's translations could win without being scored."""
+        raise InputError("a combination of two models takes no scorer", "Load one model alone.")
 
     def _with_all_features(self, translation: Translation, prefix: str) -> Translation:
         zeros = {

@@ -110,6 +110,8 @@ def test_two_models_answer_together(trained, model, corpus):
         assert text in [each.text for each in alone[is_partners].alternatives(line, 30)]
         sources.add(is_partners)
     assert sources == {False, True}
+    with pytest.raises(smtkit.InputError, match="takes no scorer"):
+        both.add_scorer(lambda source, texts: map(len, texts))
     assert len(both.alternatives(" ".join(lines_of(corpus / "test.xx")[:3]), 4)) > 1
 
 
