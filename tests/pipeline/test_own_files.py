@@ -131,10 +131,10 @@ def test_a_step_of_moses_layout_leaves_the_files_of_the_others(tiny):
     assert main(["export", "--model", "m", "--output", "model"]) == 2
 
 
-def test_an_unsuitable_language_model_is_named_on_every_run(tiny, caplog):
+def test_an_unsuitable_language_model_is_named_once_on_every_run(tiny, caplog):
     smtkit.estimate_lm("c.f", "lm.arpa", order=2)
     for _ in range(2):
-        smtkit.train("c.f", "c.e", "model", tokenized=True, lm="lm.arpa", lm_order=np.int64(3))
+        smtkit.train("c.f", "c.e", "model", tokenized=True, lm="lm.arpa", lm_order=np.int64(3), max_size="1M")
     assert caplog.text.count("lm.arpa lacks 100%") == caplog.text.count("whatever --lm-order") == 2
 
 

@@ -12,6 +12,7 @@ from smtkit.core._files import atomic_file, check_writable
 from smtkit.core._folders import STEPS, workshop
 from smtkit.core._resources import Resources
 from smtkit.core._steps import Runner
+from smtkit.core._warnings import each_warning_once
 from smtkit.metrics._confidence import Estimate
 from smtkit.metrics._error_rates import error_rates, spelling_estimates
 from smtkit.metrics._references import warn_of_gaps
@@ -94,7 +95,7 @@ def run_experiment(
     experiment.check_files()
     _check_ours(output, systems)
     check_writable(output / _RESULTS)
-    with workshop(output / ".work", output) as scratch:
+    with workshop(output / ".work", output) as scratch, each_warning_once():
         resources.scratch = scratch
         files, test_files = experiment.files(scratch)
         test = _Test(test_files, files, resources.threads)

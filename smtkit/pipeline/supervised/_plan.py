@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -45,7 +45,6 @@ class Inputs:
         self.alignment = list(map(Input.file, files.alignment))
         self.lines = Input(self.texts[SOURCE].key + self.texts[TARGET].key, data.lines)
         self.aligned = Input(digest_of([data.aligned]), lambda: data.aligned)
-        self.check_size = cache(self._check_size)
         self.before_held_out = self
 
     def with_held_out(self) -> "Inputs":
@@ -53,10 +52,10 @@ class Inputs:
         inputs = Inputs(self.data.with_held_out())
         if self.data.files.monolingual[TARGET] is not None:
             inputs.lm_text = self.lm_text
-        inputs.check_size, inputs.before_held_out = self.check_size, self
+        inputs.before_held_out = self
         return inputs
 
-    def _check_size(self, side: int, n_classes: int) -> None:
+    def check_size(self, side: int, n_classes: int) -> None:
         few = n_classes > len(self.data.all_pairs[side].vocabulary)
         if few and self.data.is_users and n_classes > np.count_nonzero(self.data.text(side).counts()):
             message = "The %s text has too few words for %d classes; each is a class of its own."

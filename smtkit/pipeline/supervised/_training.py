@@ -7,6 +7,7 @@ from smtkit.core._errors import InputError, StrPath
 from smtkit.core._folders import STEPS, scratch_beside
 from smtkit.core._resources import Resources
 from smtkit.core._steps import Runner
+from smtkit.core._warnings import each_warning_once
 from smtkit.model._manifest import TRAINED, new_folder
 from smtkit.pipeline.results._training import TrainingSummary
 from smtkit.pipeline.supervised._files import TrainingFiles
@@ -162,7 +163,7 @@ def train(
     if columns is not None and not files.corpus and dev_corpus is None:
         raise InputError("there is no corpus to take columns from", "Give --corpus, or drop --columns.")
     resources = Resources(threads, memory, scheduler=scheduler)
-    with new_folder(model, TRAINED) as (folder, manifest), naming_users_files():
+    with new_folder(model, TRAINED) as (folder, manifest), naming_users_files(), each_warning_once():
         resources.scratch = scratch_beside(folder)
         runner = Runner(folder.with_name(STEPS), resources, Path(model))
         trainer = Trainer(files.unpacked(scratch_beside(folder)), runner, resources)
