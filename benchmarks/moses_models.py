@@ -1,15 +1,14 @@
 """Binary tables and factored models against Moses: the same ini and flags, for speed and agreement."""
 
 import gzip
-import resource
 from statistics import fmean
 
 import smtkit
-from benchmarks.measure import SMTKIT, compare, plain_copy, run
+from benchmarks.measure import SMTKIT, compare, in_turn, plain_copy, run
 from smtkit.text.files._reader import read_lines
 
 REORDERING = "wbe-msd-bidirectional-fe"
-WORD, CLASS, STEM = range(3)  # the factors
+WORD, CLASS = range(2)  # the factors; a third is the stem
 STEM_LENGTH = 4
 
 
@@ -118,13 +117,6 @@ def _set_up(options):
     run([tools / "processLexicalTableMin", "-in", rows, "-out", work / "reordering"])
 
 
-def _timed(command, text, output):
-    """Also the processor time, which other work on the machine disturbs less."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    cost, after = run(command, text, output), resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, cost
-
-
 def _entries(path):
     """Each translation's text, derivation, values and score."""
     for line in read_lines(path):
@@ -153,16 +145,9 @@ def main(options):
     programs = {work / "ours": [*SMTKIT, "decode"], work / "theirs": [options.moses / "bin/moses"]}
     for name in options.models or MODELS:
         _write_ini(ini := work / f"{name}.ini", *MODELS[name])
-        rounds = [
-            [
-                _timed([*program, "-f", ini, *flags], work / "input", output)
-                for output, program in programs.items()
-            ]
-            for _ in range(options.rounds)
+        jobs = [
+            ([*program, "-f", ini, *flags], work / "input", output) for output, program in programs.items()
         ]
-        ours, theirs = (
-            sorted(own, key=lambda each: each[0])[len(own) // 2] for own in zip(*rounds, strict=True)
-        )
-        compare(name, ours[1], "Moses", theirs[1])
-        print(f"  processor time: {ours[0]:.1f} s and {theirs[0]:.1f} s, ratio {theirs[0] / ours[0]:.1f}")
+        ours, theirs = in_turn(jobs, options.rounds)
+        compare(name, ours, "Moses", theirs)
         print(" ", agreement(*programs), flush=True)
