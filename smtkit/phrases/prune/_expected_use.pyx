@@ -6,17 +6,17 @@ likely to recur and easier to compose, and with its lag behind the best translat
 
 cimport cython
 from libc.math cimport logf
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 from libcpp cimport bool
 from libcpp.algorithm cimport partial_sort
 from libcpp.vector cimport vector
 
 from smtkit.core.native._basics cimport NONE, load_float, word_t
-from smtkit.core.native._buffer cimport take_varint
 from smtkit.phrases.table._table cimport (
-    Node, Pairs, PhraseTable, child_word, first_pair, next_pair, open_child, open_root, take_counts, take_row,
+    Node, Pairs, PhraseTable, child_word, first_pair, next_pair, open_child, open_root,
 )
+from smtkit.phrases.table._unpacking cimport Unpacked, unpack_next
 from smtkit.phrases.table._writer cimport Pair, TrieWriter
 
 import numpy as np
@@ -52,8 +52,8 @@ cdef class _Walk:
     cdef word_t gap  # NONE in a table of phrases
     cdef int64_t[::1] sizes
     cdef vector[Candidate] candidates
-    cdef vector[word_t] path, words
-    cdef vector[uint32_t] links
+    cdef vector[word_t] path
+    cdef Unpacked found
     cdef vector[float] scores, row
 
     def __init__(self, PhraseTable table not None, size_t n_translations, int least_grade):
@@ -118,36 +118,27 @@ cdef class _Walk:
     cdef int _judge(self, const Node* node, size_t rank) except -1 nogil:
         cdef Candidate candidate = self.candidates[rank]
         cdef Pairs following = candidate.place
-        cdef const uint8_t* at = next_pair(self.table, &following)
-        cdef const uint8_t* row
+        cdef Unpacked* found = &self.found
         cdef Pair pair
         cdef float worth
         cdef int grade = N_GRADES - 1
-        cdef size_t k
-        pair.n_words = take_varint(&at)
-        self.words.resize(max(self.words.size(), <size_t>pair.n_words))
-        for k in range(pair.n_words):
-            self.words[k] = take_varint(&at)
-        row = take_row(self.table, node, &at)
-        pair.n_links = take_varint(&at)
-        self.links.resize(max(self.links.size(), <size_t>pair.n_links))
-        for k in range(pair.n_links):
-            self.links[k] = take_varint(&at)
-        take_counts(at, pair.counts)
+        unpack_next(self.table, node, &following, found)
         if rank or node.depth > 1:
-            worth = logf(max(pair.counts[2], 1) - DISCOUNT) - LENGTH_COST * node.depth + TIE_BREAK * candidate.quality
+            worth = logf(max(found.counts[2], 1) - DISCOUNT) - LENGTH_COST * node.depth + TIE_BREAK * candidate.quality
             if self.gap != NONE:
-                worth += self._worth_as_rule(pair.counts[2])
+                worth += self._worth_as_rule(found.counts[2])
             worth -= LAG_COST * (self.candidates[0].quality - candidate.quality)
             grade = <int>min(max(GRADES_PER_NAT * (worth - LEAST_WORTH), 0), N_GRADES - 2)
         self.sizes[grade] += following.record - candidate.place.record + 4 * self.table.n_scores
         self.sizes[grade] += NODE_BYTES * (rank == 0)
         if grade < self.least_grade:
             return 0
-        memcpy(self.scores.data(), candidate.place.scores, 4 * self.table.n_scores)
-        pair.scores, pair.words, pair.links, pair.row = self.scores.data(), self.words.data(), self.links.data(), 0
-        if row != NULL:
-            memcpy(self.row.data(), row, 4 * self.table.row_width)
+        memcpy(self.scores.data(), found.scores, 4 * self.table.n_scores)
+        memcpy(pair.counts, found.counts, sizeof(pair.counts))
+        pair.scores, pair.words, pair.links, pair.row = self.scores.data(), found.words.data(), found.links.data(), 0
+        pair.n_words, pair.n_links = found.words.size(), found.links.size()
+        if found.row != NULL:
+            memcpy(self.row.data(), found.row, 4 * self.table.row_width)
             pair.row = self.writer.add_row(self.row.data())
         self.writer.move_to(self.path.data(), self.path.size())
         return self.writer.add_pair(&pair)

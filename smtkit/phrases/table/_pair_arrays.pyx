@@ -7,10 +7,9 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from smtkit.core.native._basics cimport word_t
-from smtkit.core.native._buffer cimport Buffer, append, release, take_varint
-from smtkit.phrases.table._table cimport (
-    Node, Pairs, PhraseTable, child_word, first_pair, next_pair, open_child, open_root, take_counts, take_row,
-)
+from smtkit.core.native._buffer cimport Buffer, append, release
+from smtkit.phrases.table._table cimport Node, Pairs, PhraseTable, child_word, first_pair, open_child, open_root
+from smtkit.phrases.table._unpacking cimport Unpacked, unpack_next
 from smtkit.phrases.table._writer cimport Pair, TrieWriter
 
 import numpy as np
@@ -27,6 +26,7 @@ cdef class _Lister:
     cdef Buffer arrays[N_ARRAYS]
     cdef vector[word_t] path
     cdef vector[float] no_row
+    cdef Unpacked pair
 
     def __dealloc__(self):
         for k in range(N_ARRAYS):
@@ -42,25 +42,19 @@ cdef class _Lister:
         return self._end(LINKS, 8)
 
     cdef int _add(self, const Node* node, Pairs* pairs) except -1 nogil:
-        cdef const uint8_t* at
-        cdef const void* row
-        cdef uint32_t value, _
+        cdef Unpacked* pair = &self.pair
+        cdef uint32_t code
         cdef int32_t link[2]
-        cdef double counts[3]
+        unpack_next(self.table, node, pairs, pair)
+        cdef const void* row = <const void*>self.no_row.data() if pair.row == NULL else <const void*>pair.row
         append(&self.arrays[SOURCE], self.path.data(), 4 * self.path.size())
-        append(&self.arrays[SCORES], pairs.scores, 4 * self.table.n_scores)
-        at = next_pair(self.table, pairs)
-        for _ in range(take_varint(&at)):
-            value = take_varint(&at)
-            append(&self.arrays[TARGET], &value, 4)
-        row = take_row(self.table, node, &at)
-        append(&self.arrays[ROWS], row if row != NULL else <const void*>self.no_row.data(), 4 * self.table.row_width)
-        for _ in range(take_varint(&at)):
-            value = take_varint(&at)
-            link[0], link[1] = value % node.depth, value // node.depth
+        append(&self.arrays[TARGET], pair.words.data(), 4 * pair.words.size())
+        append(&self.arrays[SCORES], pair.scores, 4 * self.table.n_scores)
+        append(&self.arrays[ROWS], row, 4 * self.table.row_width)
+        append(&self.arrays[COUNTS], pair.counts, sizeof(pair.counts))
+        for code in pair.links:
+            link[0], link[1] = code % node.depth, code // node.depth
             append(&self.arrays[LINKS], link, 8)
-        take_counts(at, counts)
-        append(&self.arrays[COUNTS], counts, sizeof(counts))
         return self._end_pair()
 
     cdef int visit(self, const Node* node, word_t word) except -1 nogil:
