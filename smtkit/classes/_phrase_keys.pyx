@@ -32,6 +32,11 @@ def phrase_keys(phrases):
     return result
 
 
+def pair_keys(first, second):
+    """One key for each two, which depends on their order."""
+    return first * np.uint64(0x9E3779B97F4A7C15) + second
+
+
 def replaced_keys(phrases, const uint32_t[::1] classes):
     """For each token, the hash of its phrase with the token's class in its place."""
     result = np.repeat(phrase_keys(phrases), phrases.lengths)

@@ -10,14 +10,13 @@ import numpy as np
 from numpy import ndarray
 
 from smtkit.align._alignment import Alignment
-from smtkit.classes._phrase_keys import model_one, partner_keys, phrase_keys, replaced_keys
+from smtkit.classes._phrase_keys import model_one, pair_keys, partner_keys, phrase_keys, replaced_keys
 from smtkit.classes._settings import CLASS_REORDERING
 from smtkit.classes._word_classes import WordClasses
 from smtkit.phrases.table._pair_list import PairList
 from smtkit.phrases.table._reordering import PRIOR
 from smtkit.text._corpus import Corpus, map_ids
 
-_ODD = np.uint64(0x9E3779B97F4A7C15)
 _LEAST_LEXICAL = 1e-7  # as in Moses' lexical tables
 _Keys = list[tuple[ndarray, ndarray]]
 
@@ -68,7 +67,7 @@ class TableModel:
 
     def _class_keys(self, pairs: PairList) -> list[ndarray]:
         source, target = (phrase_keys(self._sides[s].as_classes(_phrases(pairs, s))) for s in (0, 1))
-        return [source * _ODD + target, source, target]
+        return [pair_keys(source, target), source, target]
 
     def _members(self, pairs: PairList, side: int) -> ndarray | float:
         phrases = _phrases(pairs, side)
@@ -142,10 +141,10 @@ class ClassSmoothing(TableModel):
         counts, replaced = np.repeat(pairs.counts[:, 2], own.lengths), replaced_keys(own, classes)
         if self._both:
             given, first = self._given(pairs)
-            keys = [(replaced * _ODD + given, counts), (given, counts * first)]
+            keys = [(pair_keys(replaced, given), counts), (given, counts * first)]
         else:
             given = np.repeat(phrase_keys(_phrases(pairs, 1 - self.side)), own.lengths)
-            keys = [(replaced * _ODD + given, counts)]
+            keys = [(pair_keys(replaced, given), counts)]
         if self._weighting == "likelihood":
             keys.append((replaced, counts))
         if self._weighting == "replacement":

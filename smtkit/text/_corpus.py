@@ -132,14 +132,7 @@ class Corpus:
     def by_frequency(self) -> "Corpus":
         """Drops unused words and gives frequent ones small ids, which keeps hot data together."""
         counts = self.counts()
-        return self._renumbered(np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)])
-
-    def by_appearance(self) -> "Corpus":
-        """With the ids that reading it from a file would give."""
-        used, first = np.unique(self.tokens, return_index=True)
-        return self._renumbered(used[np.argsort(first)].astype(np.int64))
-
-    def _renumbered(self, order: ndarray) -> "Corpus":
+        order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
         ids = np.zeros(len(self.vocabulary), np.uint32)
         ids[order] = np.arange(len(order))
         return Corpus(self.vocabulary.select(order), map_ids(ids, self.tokens), self.offsets)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy import ndarray
 
-from smtkit.classes._phrase_keys import phrase_keys
+from smtkit.classes._phrase_keys import pair_keys, phrase_keys
 from smtkit.core._resources import Resources
 from smtkit.core._shards import Shard
 from smtkit.phrases.table._compiled import TableDraft
@@ -17,7 +17,7 @@ _PRIOR = 1.0  # real occurrences that the whole table's probability is worth
 def _keys(pairs: PairList) -> list[ndarray]:
     """In the order of a pair's counts."""
     source, target = phrase_keys(pairs.source), phrase_keys(pairs.target)
-    return [target, source, source * np.uint64(0x9E3779B97F4A7C15) + target]
+    return [target, source, pair_keys(source, target)]
 
 
 class _RealCounts:

@@ -11,6 +11,7 @@ from numpy import ndarray
 from smtkit.align._aligner import Aligner
 from smtkit.align._alignment import Alignment
 from smtkit.align._giza import read_alignment
+from smtkit.align._hmm import HMM_ROUNDS
 from smtkit.align._stems import by_stems
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
@@ -86,16 +87,17 @@ def given_language_model(path: Path, resources: Resources, file: StrPath, text: 
 
 
 @version(1)
-def word_links(path: Path, resources: Resources, pairs: Pairs, heuristic: str, threshold: float) -> None:
-    save_links(Aligner.train(*pairs, resources).align(*pairs, heuristic, threshold, resources), path)
+def word_links(
+    path: Path, resources: Resources, pairs: Pairs, heuristic: str, threshold: float, rounds: int = HMM_ROUNDS
+) -> None:
+    save_links(Aligner.train(*pairs, resources, rounds).align(*pairs, heuristic, threshold, resources), path)
 
 
 @version(1)
 def stem_links(
     path: Path, resources: Resources, pairs: Pairs, heuristic: str, threshold: float, rounds: int
 ) -> None:
-    stems = by_stems(pairs[0]), by_stems(pairs[1])
-    save_links(Aligner.train(*stems, resources, rounds).align(*stems, heuristic, threshold, resources), path)
+    word_links(path, resources, (by_stems(pairs[0]), by_stems(pairs[1])), heuristic, threshold, rounds)
 
 
 @version(1)
