@@ -3,11 +3,10 @@ from numpy import ndarray
 from smtkit.decoder.chart._search import ChartSearch
 from smtkit.decoder.chart._segments import Run
 from smtkit.decoder.input._sentence import Sentence
-from smtkit.decoder.options._reader import OptionReader
+from smtkit.decoder.search._result_reader import ResultReader
 
-class ChartDecoder(OptionReader):
+class ChartDecoder(ResultReader):
     def __init__(self, search: ChartSearch) -> None: ...
-    def best_texts(self, lines: list[bytes]) -> list[str]: ...
     def translate(
         self, line: bytes, n_best: int, distinct: bool, marked: Sentence | None = ...
     ) -> tuple[bytes, ndarray]: ...

@@ -5,53 +5,43 @@ from libc.stdint cimport uint32_t
 from libcpp.vector cimport vector
 
 from smtkit.core.native._basics cimport mix
-from smtkit.core.native._buffer cimport Buffer, append, contents, release
-from smtkit.core.native._counter cimport Counter, counter_at, counter_free
-from smtkit.decoder.chart._ranking cimport Derivation, Rankings
+from smtkit.core.native._counter cimport counter_at
 from smtkit.decoder.chart._records cimport Cell, Item
 from smtkit.decoder.chart._search cimport ChartSearch
 from smtkit.decoder.chart._symbols cimport Symbol, list_symbols
-from smtkit.decoder.options._reader cimport OptionReader, links_of
+from smtkit.decoder.options._reader cimport links_of
 from smtkit.decoder.records._rule cimport Rule
+from smtkit.decoder.search._ranking cimport Arc, Derivation
+from smtkit.decoder.search._result_reader cimport ResultReader, end_line, write_word
 from smtkit.text._fields cimport Text, text_of
-
-import numpy as np
 
 from smtkit.decoder.chart._segments import segments_of
 
 
+cdef void read_item(const void* record, Arc* arc) noexcept nogil:
+    cdef const Item* item = <const Item*>record
+    arc.score, arc.next, arc.phrase, arc.n_tails = item.score, item.next_arc, item.rule.phrase, item.rule.n_gaps
+    arc.tails[0], arc.tails[1] = item.fillers[0], item.fillers[1]
+    arc.before[0], arc.before[1] = item.rule.before[0], item.rule.before[1]
+
+
+cdef inline const Item* top_of(const Derivation* derivation) noexcept nogil:
+    return <const Item*>derivation.arc
+
+
 @cython.final
-cdef class ChartDecoder(OptionReader):
-    """As ThreadDecoder, over a chart. A derivation is read by recursing once for each rule."""
+cdef class ChartDecoder(ResultReader):
+    """A derivation is read by recursing once for each rule."""
     cdef ChartSearch search
-    cdef Rankings rankings
     cdef vector[const Derivation*] results
-    cdef Counter values_of
-    cdef vector[float] arc_values, values
-    cdef vector[uint32_t] state
-    cdef Buffer text
 
     def __init__(self, ChartSearch search not None):
-        super().__init__(search.parser.spans, search.parser.constraints)
-        self.search, self.rankings = search, Rankings(self.spans.context.words)
-        self.state.resize(search.state_size + 1)
+        super().__init__(search, search.state_size)
+        self.search = search
+        self.rankings.read = read_item
 
-    def __dealloc__(self):
-        counter_free(&self.values_of)
-        release(&self.text)
-
-    def best_texts(self, list lines):
-        """The best translation of each line. The GIL is released once for all."""
-        cdef vector[Text] sources
-        cdef Text source
-        for line in lines:
-            sources.push_back(text_of(line))
-        self.constraints.load(self.spans, None)
-        with nogil:
-            self.text.size = 0
-            for source in sources:
-                self._search(source, 1, False)
-        return contents(&self.text).decode().split("\n")[:len(lines)]
+    cdef int write_best(self, Text source) except -1 nogil:
+        return self._search(source, 1, False)
 
     def translate(self, bytes line, size_t n_best, bint distinct, marked=None):
         """Returns the texts, each ended by a line feed, and their feature values, a row each."""
@@ -59,15 +49,12 @@ cdef class ChartDecoder(OptionReader):
         cdef size_t n = self.spans.features.n_values, k
         self.constraints.load(self.spans, marked)
         with nogil:
-            self.text.size = 0
+            self.forget()
             self._search(source, n_best, distinct)
-            counter_free(&self.values_of)
-            self.arc_values.clear()
             self.values.assign(self.results.size() * n, 0)
             for k in range(self.results.size()):
                 self._add_values(self.results[k], &self.values[k * n])
-        values = (<char*>self.values.data())[:4 * self.values.size()]
-        return contents(&self.text), np.frombuffer(values, np.float32).reshape(self.results.size(), -1)
+        return self.texts_and_values(self.results.size())
 
     def keep(self, list ranks):
         """Leaves only these translations of the last line, in this order."""
@@ -85,8 +72,8 @@ cdef class ChartDecoder(OptionReader):
         return lists
 
     cdef int _list_segments(self, const Derivation* derivation, list segments) except -1:
-        cdef const Rule* rule = derivation.arc.rule
-        cdef const Cell* cell = &self.search.parser.cells[derivation.arc.cell]
+        cdef const Rule* rule = top_of(derivation).rule
+        cdef const Cell* cell = &self.search.parser.cells[top_of(derivation).cell]
         cdef const Cell* filled
         cdef vector[Symbol] symbols
         cdef Symbol gaps[2]
@@ -97,7 +84,7 @@ cdef class ChartDecoder(OptionReader):
                 segments.append((cell.start, cell.end, rule.phrase.n_words, rule.phrase.unknown, links))
             return 0
         for gap in range(rule.n_gaps):
-            filled = &self.search.parser.cells[derivation.arc.fillers[gap].cell]
+            filled = &self.search.parser.cells[top_of(derivation).fillers[gap].cell]
             gaps[gap ^ rule.swaps] = Symbol(filled.start, filled.end, True)
             n_source_words -= filled.end - filled.start
         runs = [[], [], []]
@@ -130,29 +117,24 @@ cdef class ChartDecoder(OptionReader):
                 break
             self.results.push_back(derivation)
             self._write_words(derivation)
-            self.text.size -= self.text.size > line_start
-            append(&self.text, b"\n", 1)
+            end_line(self, line_start)
             self.search.spend(self.spans.length)
         return 0
 
     cdef int _write_words(self, const Derivation* derivation) except -1 nogil:
-        cdef const Rule* rule = derivation.arc.rule
+        cdef const Rule* rule = top_of(derivation).rule
         cdef uint32_t k
         cdef int gap = 0
-        cdef Text word
         for k in range(rule.phrase.n_words + 1):
             while gap < rule.n_gaps and rule.before[gap] == k:
                 self._write_words(derivation.parts[gap])
                 gap += 1
             if k < rule.phrase.n_words:
-                word = self.spans.context.words.spelling(rule.phrase.words[k])
-                append(&self.text, word.start, word.end - word.start)
-                append(&self.text, b" ", 1)
+                write_word(self, rule.phrase.words[k])
         return 0
 
     cdef int _add_values(self, const Derivation* derivation, float* sums) except -1 nogil:
-        """Recombined items agree on what a rule adds above them, so each arc is scored once."""
-        cdef const Item* arc = derivation.arc
+        cdef const Item* arc = top_of(derivation)
         cdef uint32_t* number = counter_at(&self.values_of, mix(0, <size_t>arc))
         cdef size_t n = self.spans.features.n_values, k
         if number[0] == 0:

@@ -6,17 +6,16 @@ from smtkit.core.native._arena cimport Arena
 from smtkit.decoder.chart._parser cimport ChartParser
 from smtkit.decoder.chart._records cimport Cell, Item
 from smtkit.decoder.search._cell_queue cimport Cell as Corner, CellQueue
+from smtkit.decoder.search._paced cimport PacedSearch
 
 
 @cython.final
-cdef class ChartSearch:
+cdef class ChartSearch(PacedSearch):
     cdef ChartParser parser
     cdef vector[void*] scorers
     cdef int state_size
     cdef size_t pop_limit, item_limit
     cdef float margin  # ln of the beam threshold
-    cdef object checkpoint  # called now and then; it may raise
-    cdef size_t work        # since it was
     cdef bint keep_arcs
     cdef Arena arena
     cdef Item* blank
@@ -31,7 +30,6 @@ cdef class ChartSearch:
     cdef const Item* run(self, bint keep_arcs) except NULL nogil
     # What the item's rule adds in its context, weighted. It adds to the values of all features, unless NULL.
     cdef float score_context(self, const Item* item, uint32_t* state, float* values) except? -1 nogil
-    cdef int spend(self, size_t work) except -1 nogil
     cdef int _fill(self, uint32_t number, size_t n_pops) except -1 nogil
     cdef float _open_cubes(self, const Cell* cell) except? -1 nogil
     cdef inline int _queue(self, Corner corner) except -1 nogil

@@ -5,7 +5,6 @@ parser expects the best translations: the further a cell lags behind them, the f
 """
 
 cimport cython
-from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, exp2f, fabsf
 from libc.stdint cimport uint32_t, uint64_t
 
@@ -17,6 +16,7 @@ from smtkit.decoder.chart._parser cimport ChartParser
 from smtkit.decoder.chart._records cimport Cell, Cube, Item, state_in
 from smtkit.decoder.features._edges cimport ChartScorer
 from smtkit.decoder.search._cell_queue cimport Cell as Corner, link_cell, open_queue, take_cell
+from smtkit.decoder.search._paced cimport POP_WORK, PacedSearch
 from smtkit.decoder.search._stack cimport falling
 
 from smtkit.core._errors import InputError
@@ -27,16 +27,16 @@ cdef float HEADROOM = 3  # by which a corner may promise more than a cell's firs
 cdef float CARRY = 0.5  # the share of an estimate's error that its neighbours are expected to have
 
 cdef enum:
-    WORK_BETWEEN_CHECKS = 1 << 17  # pops: some hundredths of a second
     RANK_BITS = 16
     MOST_ITEMS = (1 << RANK_BITS) - 1
 
 
 @cython.final
-cdef class ChartSearch:
+cdef class ChartSearch(PacedSearch):
     def __init__(self, ChartParser parser not None, limits, checkpoint):
         cdef ChartScorer scorer
-        self.parser, self.scorers, self.checkpoint = parser, parser.scorer_list, checkpoint
+        super().__init__(parser.spans, parser.constraints, checkpoint)
+        self.parser, self.scorers = parser, parser.scorer_list
         self.pop_limit, self.item_limit, self.margin = limits.pops, min(limits.stack, MOST_ITEMS), limits.margin
         for scorer in parser.scorers:
             scorer.state_offset = self.state_size
@@ -65,15 +65,6 @@ cdef class ChartSearch:
                 raise InputError("no translation has a finite score", "Look for infinite values in the model's files.")
         return self.parser.cells.back().items[0]
 
-    cdef int spend(self, size_t work) except -1 nogil:
-        self.work += work
-        if self.work >= WORK_BETWEEN_CHECKS:
-            self.work = 0
-            with gil:
-                PyErr_CheckSignals()
-                self.checkpoint()
-        return 0
-
     cdef float score_context(self, const Item* item, uint32_t* state, float* values) except? -1 nogil:
         cdef const uint32_t* fillers[2]
         cdef float score = 0
@@ -101,7 +92,7 @@ cdef class ChartSearch:
             if corner.priority < best + self.margin:
                 break
             best = max(best, self._pop(number, corner))
-            self.spend(1)
+            self.spend(POP_WORK)
         return self._close(cell, best + self.margin)
 
     cdef float _open_cubes(self, const Cell* cell) except? -1 nogil:

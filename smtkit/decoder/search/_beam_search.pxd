@@ -4,12 +4,12 @@ from libcpp.vector cimport vector
 
 from smtkit.core.native._arena cimport Arena
 from smtkit.decoder.features._base cimport FeatureSet
-from smtkit.decoder.options._constraints cimport Constraints
-from smtkit.decoder.options._span_table cimport SpanTable, Options
+from smtkit.decoder.options._span_table cimport Options
 from smtkit.decoder.records._context cimport Context
 from smtkit.decoder.records._hypothesis cimport BATCH, Coverage, Frontier, Group, Hypothesis, Extension
 from smtkit.decoder.search._cell_queue cimport Cell, CellQueue
 from smtkit.decoder.search._coverage cimport Coverages
+from smtkit.decoder.search._paced cimport PacedSearch
 from smtkit.decoder.search._stack cimport Stack
 
 cdef struct Grid:  # a group of hypotheses against the options of a span
@@ -28,18 +28,14 @@ cdef struct Agenda:  # what waits for one stack
 
 
 @cython.final
-cdef class BeamSearch:
-    cdef SpanTable spans
+cdef class BeamSearch(PacedSearch):
     cdef FeatureSet features
     cdef Context context
-    cdef Constraints constraints
     cdef Stack stack
     cdef int distortion_limit
     cdef size_t pop_limit  # 0 for stack search
     cdef size_t least_pops  # for each coverage
     cdef float early_margin  # below the stack's floor, an extension's estimate is not worth scoring
-    cdef object checkpoint   # called now and then; it may raise
-    cdef size_t work         # since it was
     cdef vector[uint32_t] pops  # by coverage
     cdef Arena arena
     cdef Coverages coverages
@@ -53,7 +49,6 @@ cdef class BeamSearch:
 
     # Searches the filled span table. Returns the best complete hypothesis; the stack's groups hold them all.
     cdef const Hypothesis* run(self, bint keep_arcs) except NULL nogil
-    cdef int spend(self, size_t work) except -1 nogil
     cdef int _fill_stacks(self, bint keep_arcs) except -1 nogil
     cdef int _begin(self, bint keep_arcs) except -1 nogil
     cdef int _plan(self, const Group* group) except -1 nogil

@@ -5,7 +5,6 @@ language model's context, and only those taken from it are scored.
 """
 
 cimport cython
-from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t
 from libc.string cimport memcpy, memset
@@ -21,6 +20,7 @@ from smtkit.decoder.records._hypothesis cimport (
 )
 from smtkit.decoder.search._cell_queue cimport Cell, add_cell, link_cell, open_queue, take_cell
 from smtkit.decoder.search._coverage cimport Coverages, blank_coverage, cover
+from smtkit.decoder.search._paced cimport POP_WORK, PacedSearch
 from smtkit.decoder.search._stack cimport Stack
 
 # A group's weaker hypotheses mostly recombine into the results of its best one, so their lag counts
@@ -28,16 +28,14 @@ from smtkit.decoder.search._stack cimport Stack
 cdef float LAG_PENALTY = 0.8
 
 cdef enum:
-    WORK_BETWEEN_CHECKS = 1 << 19  # extensions: some hundredths of a second
     LAST_POPS = 12  # of a stack, for which the order within a bucket counts
 
 
 @cython.final
-cdef class BeamSearch:
+cdef class BeamSearch(PacedSearch):
     def __init__(self, SpanTable spans not None, Constraints constraints not None, limits, checkpoint):
-        """The constraints are one of the span table's providers."""
-        self.spans, self.features, self.context = spans, spans.features, spans.context
-        self.constraints, self.checkpoint = constraints, checkpoint
+        super().__init__(spans, constraints, checkpoint)
+        self.features, self.context = spans.features, spans.context
         self.distortion_limit, self.early_margin = limits.distortion, limits.early_margin
         self.pop_limit, self.least_pops = limits.pops, limits.pop_diversity
         self.stack = Stack(spans.features.state_size, limits.stack, limits.margin, limits.stack_diversity)
@@ -55,15 +53,6 @@ cdef class BeamSearch:
             with gil:
                 raise RuntimeError("the options do not cover the sentence")
         return self.stack.groups[0].members[0]
-
-    cdef int spend(self, size_t work) except -1 nogil:
-        self.work += work
-        if self.work >= WORK_BETWEEN_CHECKS:
-            self.work = 0
-            with gil:
-                PyErr_CheckSignals()
-                self.checkpoint()
-        return 0
 
     cdef int _fill_stacks(self, bint keep_arcs) except -1 nogil:
         cdef const Group* group
@@ -243,8 +232,8 @@ cdef class BeamSearch:
             self._pop(agenda, place)
             n_pops += 1
             if n_pops % 1024 == 0:
-                self.spend(4 * 1024)
-        self.spend(4 * (n_pops % 1024))  # a pop takes some extensions' time
+                self.spend(POP_WORK * 1024)
+        self.spend(POP_WORK * (n_pops % 1024))
         return self._extend_neglected(agenda) if self.least_pops else 0
 
     cdef inline int _pop(self, Agenda* agenda, uint32_t place) except -1 nogil:
@@ -278,5 +267,5 @@ cdef class BeamSearch:
             if self.pops[grid.coverage.number] < self.least_pops:
                 self.pops[grid.coverage.number] += 1
                 self._pop(agenda, place)
-            self.spend(4)
+            self.spend(POP_WORK)
         return 0

@@ -2,12 +2,11 @@ from numpy import ndarray
 
 from smtkit.decoder.input._sentence import Sentence
 from smtkit.decoder.options._lattice import LatticeOptions
-from smtkit.decoder.options._reader import OptionReader
 from smtkit.decoder.search._beam_search import BeamSearch
+from smtkit.decoder.search._result_reader import ResultReader
 
-class ThreadDecoder(OptionReader):
+class ThreadDecoder(ResultReader):
     def __init__(self, search: BeamSearch, lattice: LatticeOptions | None = ...) -> None: ...
-    def best_texts(self, lines: list[bytes]) -> list[str]: ...
     def translate(
         self, line: bytes, n_best: int, distinct: bool, marked: Sentence | None = ...
     ) -> tuple[bytes, ndarray]: ...
