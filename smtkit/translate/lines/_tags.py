@@ -174,6 +174,12 @@ class Projection:
                 yield end, tag.closer
 
 
+def around_gap(tags: list[Tag], gap: str) -> str:
+    """The closers at the start stay with the word before the gap, and the rest go with the next."""
+    n_closers = next((k for k, tag in enumerate(tags) if not tag.closes), len(tags))
+    return "".join([*(tag.text for tag in tags[:n_closers]), gap, *(tag.text for tag in tags[n_closers:])])
+
+
 def spaced(tags: list[Tag], left: str, gap: str, right: str) -> str:
     """What stands between two words. Tags that stood together keep their spaces, where those still fit."""
     line, start, end = tags[0].line, tags[0].start, tags[-1].end
@@ -189,9 +195,6 @@ def spaced(tags: list[Tag], left: str, gap: str, right: str) -> str:
     )
     single = any(tag.is_single for tag in tags)
     if not (together and (has_space == bool(gap) or single or in_word or not (left and right))):
-        n_closers = next((k for k, tag in enumerate(tags) if not tag.closes), len(tags))
-        text = "".join(
-            [*(tag.text for tag in tags[:n_closers]), gap, *(tag.text for tag in tags[n_closers:])]
-        )
+        text = around_gap(tags, gap)
     text = text if left else text.lstrip(" ")
     return text if right and (gap or right[0] not in ",.;") else text.rstrip(" ")

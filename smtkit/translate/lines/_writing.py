@@ -1,11 +1,13 @@
 """From the translations of a line's sentences to its text."""
 
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
 from itertools import groupby
 
 from smtkit.decoder.output._translation import Translation
 from smtkit.learn._habits import Habits
+from smtkit.text.messages._blocks import margins_of
 from smtkit.text.prepare._preparation import Preparation
 from smtkit.text.prepare._punctuation import Punctuation
 from smtkit.text.prepare._spacing import Spacing
@@ -13,9 +15,10 @@ from smtkit.text.prepare._tokens import Draft, Kind, Source, Style, Token, Unit
 from smtkit.text.prepare._truecase import LINE_START, Truecaser
 from smtkit.translate.lines._mending import Mender
 from smtkit.translate.lines._pieces import Job, Piece
-from smtkit.translate.lines._tags import Projection, spaced
+from smtkit.translate.lines._tags import Projection, Tag, around_gap, spaced
 
 _ENOUGH_HEADINGS = 20
+_Spans = tuple[range, range]  # in the source and in the target
 
 
 class LineWriter:
@@ -142,37 +145,24 @@ class LineWriter:
             return "".join(texts) + job.after
         if self._mender and n_copies == len(drafts):
             return job.line
-        return self._with_tags(job, [each for each in outputs if not isinstance(each, str)], units, drafts)
-
-    def _with_tags(
-        self, job: Job, translations: list[Translation], units: list[list[Unit]], drafts: list[Draft]
-    ) -> str:
         written = [unit for draft in drafts for unit in draft.units]
+        translations = [each for each in outputs if not isinstance(each, str)]
+        return self._with_tags(job, written, self._place_tags(job, translations, units, drafts, written))
+
+    def _place_tags(
+        self,
+        job: Job,
+        translations: list[Translation],
+        units: list[list[Unit]],
+        drafts: list[Draft],
+        written: list[Unit],
+    ) -> Iterator[tuple[int, Tag]]:
+        """Each with the written unit before which it goes."""
         place = {id(unit): at for at, unit in enumerate(written)}
-        links, phrases, sentences = (
-            set[tuple[int, int]](),
-            list[tuple[range, range]](),
-            list[tuple[range, range]](),
-        )
+        links, phrases, sentences = list[tuple[int, int]](), list[_Spans](), list[_Spans]()
         first = start = 0
         for piece, translation, own, draft in zip(job.pieces, translations, units, drafts, strict=True):
-            positions = {
-                id(token): range(*piece.positions[k : k + 2]) for k, token in enumerate(piece.source.tokens)
-            }
-            # What is forced, or was put in afterwards, is linked to its origin alone.
-            fixed = {
-                (i, place[id(unit)])
-                for unit in draft.units
-                if unit.origin and (unit.is_fixed or not unit.word[:1].isalnum())
-                for i in positions.get(id(unit.origin), ())
-            }
-            settled = {i for i, _ in fixed}
-            free = {
-                (i, place[id(own[j])])
-                for i, j in translation.links
-                if i not in settled and id(own[j]) in place
-            }
-            links.update((first + i, j) for i, j in fixed | free)
+            links += [(first + i, j) for i, j in _links(piece, translation, own, draft, place)]
             for segment in translation.segments:
                 found = [place[id(own[j])] for j in segment.target if id(own[j]) in place]
                 target = range(min(found), max(found) + 1) if found else range(0)
@@ -181,24 +171,18 @@ class LineWriter:
             if self._mender:
                 sentences.append((range(first, first + n_words), range(start, start + len(draft.units))))
             first, start = first + n_words, start + len(draft.units)
-        placed = Projection(first, phrases, sorted(links), sentences, written).place(
-            job.tags, (0, first), (0, len(written))
-        )
+        projection = Projection(first, phrases, sorted(links), sentences, written)
+        return projection.place(job.tags, (0, first), (0, len(written)))
+
+    def _with_tags(self, job: Job, written: list[Unit], placed: Iterator[tuple[int, Tag]]) -> str:
         gaps, around = [*(unit.gap for unit in written), ""], ["", *(unit.text for unit in written), ""]
-        lead, trail = _margins(job.line) if self._mender else ("", "")
+        lead, trail = margins_of(job.line) if self._mender else ("", "")
         marker = gaps[0].lstrip()
         gaps[0] = ""
         for at, group in groupby(placed, key=lambda entry: entry[0]):
             tags = [tag for _, tag in group]
-            if at and gaps[at].strip(" ") or len(gaps[at]) > 1:  # a tab, or a sentence's own spacing
-                n_closers = next((k for k, tag in enumerate(tags) if not tag.closes), len(tags))
-                gaps[at] = "".join(
-                    [
-                        *(tag.text for tag in tags[:n_closers]),
-                        gaps[at],
-                        *(tag.text for tag in tags[n_closers:]),
-                    ]
-                )
+            if gaps[at] not in ("", " "):  # a tab, or a sentence's own spacing
+                gaps[at] = around_gap(tags, gaps[at])
             else:
                 gaps[at] = spaced(tags, around[at], gaps[at], around[at + 1])
         if marker:
@@ -206,5 +190,18 @@ class LineWriter:
         return lead + "".join(gap + text for gap, text in zip(gaps, around[1:], strict=True)) + trail
 
 
-def _margins(line: str) -> tuple[str, str]:
-    return line[: len(line) - len(line.lstrip())], line[len(line.rstrip()) :]
+def _links(
+    piece: Piece, translation: Translation, own: list[Unit], draft: Draft, place: dict[int, int]
+) -> set[tuple[int, int]]:
+    """From the piece's words to the written units. `own` has a unit for each word of the translation."""
+    positions = {id(token): range(*piece.positions[k : k + 2]) for k, token in enumerate(piece.source.tokens)}
+    # What is forced, or was put in afterwards, is linked to its origin alone.
+    fixed = {
+        (i, place[id(unit)])
+        for unit in draft.units
+        if unit.origin and (unit.is_fixed or not unit.word[:1].isalnum())
+        for i in positions.get(id(unit.origin), ())
+    }
+    settled = {i for i, _ in fixed}
+    free = {(i, place[id(own[j])]) for i, j in translation.links if i not in settled and id(own[j]) in place}
+    return fixed | free
