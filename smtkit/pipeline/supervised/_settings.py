@@ -105,8 +105,10 @@ class TrainingSettings(Settings):
         self.phrases()
         self._check_induction()
         if self.refine and (self.hierarchical or self.induction()):
+            other = "--hierarchical" if self.hierarchical else "--mdl"
             raise InputError(
-                "--refine makes a table of extracted phrases", "Drop it, or --hierarchical and --mdl."
+                f"--refine needs extracted phrases, so it cannot be combined with {other}",
+                "Drop one of them.",
             )
 
     def _check_induction(self) -> None:

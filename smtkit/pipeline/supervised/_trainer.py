@@ -41,9 +41,12 @@ def _check(settings: TrainingSettings, files: TrainingFiles, chosen: dict[str, A
         raise InputError("splitting compounds would shift the given links", "Drop it, or the alignment.")
     if files.alignment and settings.mdl == "paper":
         raise InputError("--mdl paper uses no links", "Drop the alignment, or use --mdl extended.")
+    if settings.refine and not any(files.monolingual):
+        raise InputError(
+            "--refine needs --mono-source and --mono-target, or at least one", "Name the texts, or drop it."
+        )
     refuse_conflicts(
         {
-            "--refine needs --mono-source and --mono-target": settings.refine and not any(files.monolingual),
             "--refine is for words, not --characters": settings.refine and files.characters,
             "--refine aligns its own pairs, without --alignment": settings.refine and files.alignment,
         }
