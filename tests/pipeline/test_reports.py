@@ -6,6 +6,7 @@ import pytest
 from support import lines_of, write
 
 import smtkit
+from smtkit.cli._main import main
 from smtkit.pipeline.report._page import Page
 
 MARKUP = "<script>alert(1)</script>"
@@ -90,3 +91,22 @@ def test_a_narrow_window_cuts_nothing_off(model, tmp_path):
             page.goto(path.as_uri())
             assert page.evaluate("document.documentElement.scrollWidth") == 320
             assert set(page.evaluate(lines_of_figures)) == {1}
+
+
+def test_the_reported_settings_are_options_that_give_the_same_model(corpus, tmp_path):
+    files = {"source": "train.xx", "target": "train.en", "dev-source": "dev.xx", "dev-target": "dev.en"}
+    command = [
+        "train",
+        "--model",
+        str(tmp_path / "model"),
+        *(f"--{k}={corpus / v}" for k, v in files.items()),
+    ]
+
+    def trained(options):
+        assert main([*command, *options]) == 0
+        text = Parsed(tmp_path / "model/report.html").text
+        shown = text.partition("Settings that differ from the baseline")[2].split("Time by step")[0].split()
+        return shown, (tmp_path / "model/moses.ini").read_bytes()
+
+    first = trained(["--hierarchical", "--max-rule-span", "3", "--pop-limit", "5", "--max-rounds", "1"])
+    assert "--hierarchical" in first[0] and trained(first[0]) == first

@@ -53,7 +53,8 @@ def _describe_settings(page: Page, changed: dict[str, Any]) -> None:
     page.heading("Settings that differ from the baseline")
     words = []
     for name, value in changed.items():
-        words += [flag_of(name), *map(str, value if isinstance(value, tuple) else [value])]
+        values = value if isinstance(value, tuple) else [] if value is True else [value]
+        words += [flag_of(name), *map(str, values)]
     page.paragraph(" ".join(words) or "None.")
 
 

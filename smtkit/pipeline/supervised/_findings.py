@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
+from typing import Any
 
 from smtkit.decoder._engine import Engine
 from smtkit.mdl._search import InductionIteration
@@ -114,8 +114,18 @@ def _score_dev(
     return DevResult(estimates, signatures, curve, unknown.most_common(_UNKNOWN_WORDS))
 
 
+def _changed(settings: TrainingSettings) -> dict[str, Any]:
+    """Against the baseline, as options that `train` takes."""
+    values = {
+        name: getattr(settings, name)
+        for name, setting in settings.schema().items()
+        if getattr(settings, name) != setting.default
+    }
+    return ({"preset": "best"} if settings.is_best else {}) | values
+
+
 def measure(data: Data, model: Written, engine: Engine, seconds: dict[str, float]) -> TrainingResult:
-    table, standard = model.system.table, asdict(TrainingSettings())
+    table = model.system.table
     summary = TrainingSummary(
         pairs=len(data.source),
         dropped=data.dropped,
@@ -137,9 +147,7 @@ def measure(data: Data, model: Written, engine: Engine, seconds: dict[str, float
         dev=dev,
         samples=_samples(data, engine),
         samples_are_dev=data.dev is not None,
-        changed_settings={
-            name: value for name, value in asdict(model.settings).items() if value != standard[name]
-        },
+        changed_settings=_changed(model.settings),
         induction=[InductionIteration(**each) for each in table.get("iterations", [])],
         phrase_lengths=dict(table.get("lengths", [])),
     )

@@ -14,7 +14,13 @@ from smtkit.pipeline.supervised._data import Data
 from smtkit.pipeline.supervised._settings import TrainingSettings
 from smtkit.pipeline.supervised._sizes import Sizes
 
-RULE_DEFAULTS = {"reordering": "distance", "joint": "none", "pop_limit": 300}  # they override a preset's
+# They override a preset's.
+RULE_DEFAULTS = {
+    "reordering": "distance",
+    "distortion_limit": TrainingSettings.distortion_limit,
+    "joint": "none",
+    "pop_limit": 300,
+}
 _OF_PHRASES = ("max_phrase_length", "reordering", "distortion_limit", "mdl", "class_tables", "csm", "joint")
 _OFF = ("none", "distance")
 _RULE_BYTES, _CANDIDATES = 50, 5  # the latter for each rule that pruning keeps
