@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass
 
 from smtkit.core._errors import InputError, StrPath, suggest
-from smtkit.phrases.table._gaps import SYNTAX
+from smtkit.decoder.config._lacking import LACKING_SECTIONS
 
 _log = logging.getLogger("smtkit")
 TRUE_WORDS = ("1", "true", "yes", "y")
@@ -120,70 +120,6 @@ OLD_SECTIONS = {
 SECTIONS |= OLD_SECTIONS
 ALIASES = {alias: name for name, (alias, _) in SECTIONS.items() if alias}
 
-# What Moses has and smtkit lacks, each with a way forward.
-SPARSE = (
-    "sparse features are not supported",
-    "Remove it, and tune the other weights again with 'smtkit tune'.",
-)
-_LACKING = {
-    SYNTAX: (
-        "source-label-overlap unknown-lhs soft-matching n-best-trees tree-translation-details Ttree "
-        "s2t-parsing-algorithm"
-    ),
-    SPARSE: (
-        "report-sparse-features discrim-lmodel-file phrase-length-feature phrase-pair-feature "
-        "phrase-boundary-source-feature phrase-boundary-target-feature source-word-deletion-feature "
-        "target-word-insertion-feature word-translation-feature weight-dlm weight-pb weight-pp weight-wt "
-        "dlm-model glm-feature weight-glm"
-    ),
-    (
-        "a file of weights, which serves sparse features, is not supported",
-        "Remove it and those features, put the other weights under [weight], and run 'smtkit tune'.",
-    ): "weight-file",
-    ("this feature of the old syntax is not supported", "Remove its sections, and run 'smtkit tune'."): (
-        "global-lexical-file weight-lex slmodel-file slmodel-factor slmodel-beam weight-slm "
-        "weight-bl weight-e"
-    ),
-    (
-        "n-best lists have the same factors as the output",
-        "Use -report-all-factors.",
-    ): "report-all-factors-in-n-best",
-    ("text is not passed through", "Leave the option out."): "print-passthrough print-passthrough-in-n-best",
-    (
-        "the search does not start from a given translation",
-        "Give that with -xml-input.",
-    ): "continue-partial-translation",
-    ("this serves tables that are drawn from a corpus, which are not supported", "Leave the option out."): (
-        "context-string context-weights context-window spe-src spe-trg spe-aln"
-    ),
-    ("this setting of Moses' server is fixed", "Leave it out; docs/server.md gives the limits."): (
-        "server-maxconn-backlog server-keepalive-maxconn server-keepalive-timeout server-timeout"
-    ),
-    ("the server has no sessions, and stays in the foreground", "Leave the option out."): (
-        "session-timeout session-cache-size daemon"
-    ),
-    ("search graphs are not written", "Ask for an -n-best-list."): (
-        "output-search-graph osg output-search-graph-extended osgx output-search-graph-hypergraph "
-        "output-word-graph owg lattice-samples output-search-graph-slf output-search-graph-pb "
-        "unpruned-search-graph include-lhs-in-search-graph"
-    ),
-    ("reports on each translation are not written", "Use -tt, which gives each phrase's links and scores."): (
-        "translation-details T translation-all-details Tall print-all-derivations"
-    ),
-    (
-        "a search has no time limit",
-        "Bound it with -stack or -cube-pruning-pop-limit.",
-    ): "time-out segment-time-out",
-    ("decoding by risk over lattices is not supported", "Use -mbr."): (
-        "lminimum-bayes-risk lmbr lmbr-p lmbr-r lmbr-thetas lmbr-map-weight lmbr-pruning-factor "
-        "lattice-hypo-set"
-    ),
-    (
-        "consensus decoding is not supported",
-        "Use -mbr, which also prefers what the good translations share.",
-    ): ("consensus-decoding con"),
-}
-
 
 @dataclass(frozen=True)
 class Value:
@@ -200,7 +136,7 @@ class Value:
 def section_name(name: Value) -> str:
     if name.text in SECTIONS or name.text in ALIASES:
         return ALIASES.get(name.text, name.text)
-    for (cause, remedy), names in _LACKING.items():
+    for (cause, remedy), names in LACKING_SECTIONS.items():
         if name.text in names.split():
             raise name.error(f"{cause} ('{name.text}')", remedy)
     raise name.error(f"unknown or unsupported option '{name.text}'", suggest(name.text, list(SECTIONS)))

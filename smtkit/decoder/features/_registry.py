@@ -10,8 +10,9 @@ from smtkit.decoder.config._charts import check_search, uses_chart
 from smtkit.decoder.config._factors import GENERATION, Factors, factor_of
 from smtkit.decoder.config._ini import FeatureLine, Ini, as_boolean, as_integer, as_number
 from smtkit.decoder.config._interpolation import INTERPOLATED_TABLE
-from smtkit.decoder.config._sections import SPARSE, Value
-from smtkit.decoder.config._table_files import BINPHR, ON_DISK, PROBING_TABLE, REORDERING, TREE_TABLE
+from smtkit.decoder.config._lacking import LACKING_FEATURES, SPARSE
+from smtkit.decoder.config._sections import Value
+from smtkit.decoder.config._table_files import BINPHR, PROBING_TABLE, REORDERING, TREE_TABLE
 from smtkit.decoder.features import _class_features as classes
 from smtkit.decoder.features import _neural_features as neural
 from smtkit.decoder.features._assets import (
@@ -33,68 +34,6 @@ from smtkit.decoder.features._penalties import (
 from smtkit.decoder.features._reordering import LexicalReordering
 from smtkit.decoder.input._lattices import INPUT_FEATURE, LATTICES, NETWORKS, input_counts, input_type
 
-_SPARSE_TYPES = (
-    "GlobalLexicalModelUnlimited",
-    "PhraseBoundaryFeature",
-    "PhraseLengthFeature",
-    "PhrasePairFeature",
-    "SourceWordDeletionFeature",
-    "SparseHieroReorderingFeature",
-    "TargetBigramFeature",
-    "TargetNgramFeature",
-    "TargetWordInsertionFeature",
-    "WordTranslationFeature",
-)
-_AS_MARKUP = 'Remove it and its path, and give the translations as <n translation="..."> with -xml-input.'
-_LACKING = {
-    **dict.fromkeys(_SPARSE_TYPES, SPARSE),
-    "PhraseDictionaryOnDisk": ON_DISK,
-    **dict.fromkeys(
-        ("PhraseDictionaryScope3", "RuleTable"),
-        ("this table serves another parser", "Name it as PhraseDictionaryMemory, with search-algorithm 3."),
-    ),
-    **dict.fromkeys(
-        (
-            "Mmsapt",
-            "PhraseDictionaryBitextSampling",
-            "PhraseDictionaryDynSuffixArray",
-            "PhraseDictionaryALSuffixArray",
-        ),
-        (
-            "tables that are drawn from a corpus are not supported",
-            "Make a table of that corpus with 'smtkit extract', and run 'smtkit tune'.",
-        ),
-    ),
-    **dict.fromkeys(
-        (
-            "PhraseDictionaryMemoryPerSentence",
-            "PhraseDictionaryMemoryPerSentenceOnDemand",
-            "PhraseDictionaryFuzzyMatch",
-            "PhraseDictionaryTransliteration",
-        ),
-        ("tables for single sentences are not supported", _AS_MARKUP),
-    ),
-    **dict.fromkeys(
-        ("NeuralLM", "BilingualNPLM", "RDLM", "RANDLM", "DALM", "MaxEntLM", "OxLM"),
-        (
-            "this kind of language model is not supported",
-            "Remove it or name an ARPA file as KENLM, and run 'smtkit tune'.",
-        ),
-    ),
-    "PhraseOrientationFeature": ("reordering models for rules are not supported", SPARSE[1]),
-    "PhraseDictionaryMultiModelCounts": (
-        "tables of counts are not supported",
-        f"Mix the tables of probabilities with {INTERPOLATED_TABLE}, and run 'smtkit tune'.",
-    ),
-    **dict.fromkeys(
-        ("PhraseDictionaryCache", "PhraseDictionaryDynamicCacheBased"),
-        ("tables that are filled through markup are not supported", _AS_MARKUP),
-    ),
-    "PhraseDictionaryGroup": (
-        "groups of tables are not supported",
-        "Remove it, give each member a path in [mapping], and run 'smtkit tune'.",
-    ),
-}
 _ONLY_ONE = ("WordPenalty", "UnknownWordPenalty", INPUT_FEATURE)
 _GENERAL_KEYS = ("name", "num-features", "tuneable", "tuneable-components", "verbosity", "filterable")
 _log = logging.getLogger("smtkit")
@@ -257,8 +196,9 @@ FEATURE_TYPES = {
 
 
 def _check_line(line: FeatureLine) -> None:
-    if line.type in _LACKING:
-        raise line.origin.error(f"{_LACKING[line.type][0]} ({line.type})", _LACKING[line.type][1])
+    if line.type in LACKING_FEATURES:
+        cause, remedy = LACKING_FEATURES[line.type]
+        raise line.origin.error(f"{cause} ({line.type})", remedy)
     if line.type not in FEATURE_TYPES:
         cause = f"unknown or unsupported feature '{line.type}'"
         raise line.origin.error(cause, suggest(line.type, list(FEATURE_TYPES)))
@@ -282,25 +222,28 @@ def _check_line(line: FeatureLine) -> None:
         raise line.weights_origin.error(cause, "Give one weight for each of its values.")
 
 
+def _check_fit(ini: Ini) -> None:
+    """Not every feature serves every kind of model and input."""
+    has_factors, has_lattices = Factors.of(ini), input_type(ini) in (NETWORKS, LATTICES)
+    for line in ini.features:
+        kind, error = FEATURE_TYPES[line.type], line.origin.error
+        if uses_chart(ini) and not kind.in_charts:
+            raise error(f"{line.type} cannot work in a hierarchical model", "Remove it.")
+        if has_factors and not kind.in_moses:
+            raise error(f"{line.type} cannot work in a factored model", "Remove the one or the other.")
+        if has_lattices and line.type == TREE_TABLE:  # with its text in its place, Moses takes other steps
+            raise error(f"{TREE_TABLE} is not supported on lattices or confusion networks", BINPHR[1])
+        if has_lattices and not kind.reads_lattices:
+            cause = f"{line.type} cannot work on lattices or confusion networks"
+            raise error(cause, "Remove it and tune again, or give the best path as text.")
+
+
 def checked_features(ini: Ini) -> list[FeatureLine]:
     """The ini's features in the order of Moses' output. Nothing is loaded."""
     check_search(ini)
     for line in ini.features:
         _check_line(line)
-        if uses_chart(ini) and not FEATURE_TYPES[line.type].in_charts:
-            raise line.origin.error(f"{line.type} cannot work in a hierarchical model", "Remove it.")
-    for line in ini.features if Factors.of(ini) else ():
-        if not FEATURE_TYPES[line.type].in_moses:
-            raise line.origin.error(
-                f"{line.type} cannot work in a factored model", "Remove the one or the other."
-            )
-    for line in ini.features if input_type(ini) in (NETWORKS, LATTICES) else ():
-        if line.type == TREE_TABLE:  # its text cannot stand in for it: Moses then takes other steps
-            cause = f"{TREE_TABLE} is not supported on lattices or confusion networks"
-            raise line.origin.error(cause, BINPHR[1])
-        if not FEATURE_TYPES[line.type].reads_lattices:
-            cause = f"{line.type} cannot work on lattices or confusion networks"
-            raise line.origin.error(cause, "Remove it and tune again, or give the best path as text.")
+    _check_fit(ini)
     for kind in _ONLY_ONE:
         for line in [line for line in ini.features if line.type == kind][1:]:
             raise line.origin.error(f"this is a second {kind}", "Keep one.")

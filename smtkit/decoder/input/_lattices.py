@@ -9,7 +9,7 @@ from itertools import accumulate
 
 from smtkit.core._errors import InputError
 from smtkit.decoder.config._ini import FeatureLine, Ini, as_integer
-from smtkit.decoder.config._sections import SPARSE
+from smtkit.decoder.config._lacking import SPARSE
 from smtkit.decoder.input._sentence import Lattice, Sentence, split_words
 from smtkit.phrases.table._table import LEAST_SCORE
 
