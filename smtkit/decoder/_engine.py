@@ -1,6 +1,6 @@
 """The decoder: a loaded model that threads share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -51,6 +51,19 @@ def _joined(words: list[str]) -> bytes:
     return " ".join(words).encode("utf-8", "replace")
 
 
+def _segments_and_links(
+    phrases: Iterable[Any], step_values: Iterator[Any], step_words: Iterator[Any]
+) -> tuple[list[Segment], list[tuple[int, int]]]:
+    """Of one derivation. Each phrase takes the next of the steps, if there are any."""
+    segments, links, at = [], [], 0
+    for start, end, n_words, copied, inner in phrases:
+        spans = range(start, end), range(at, at + n_words)
+        segments.append(Segment(*spans, copied, next(step_values, []), next(step_words, ())))
+        links += [(start + i, at + j) for i, j in inner]
+        at += n_words
+    return segments, links
+
+
 class Engine:
     """What tuning and the command line need of a decoder, beyond the public face."""
 
@@ -79,9 +92,17 @@ class Engine:
         self._hashed = [assets.hashed_tables.get(line.name) for line in assets.table_lines]
         assets.load()
         self._table_names = [line.name for line in assets.mapped_lines]
+        self._build_features()
+        self._idle: list[Any] = []
+        self.added_rescorers: list[tuple[Rescorer, FeatureLine]] = []
+        self.set_weights(np.array([weight for line in self.lines for weight in line.weights]))
+
+    def _build_features(self) -> None:
         self._built = built = {line.name: self._build(line) for line in self.lines}
-        self._table_features = [built[line.name] for line in assets.table_lines]
-        self._backoffs = [built[line.name] for line in ini.features if FEATURE_TYPES[line.type].paraphrases]
+        self._table_features = [built[line.name] for line in self.assets.table_lines]
+        self._backoffs = [
+            built[line.name] for line in self.ini.features if FEATURE_TYPES[line.type].paraphrases
+        ]
         self._input_feature = next(
             (built[line.name] for line in self.lines if line.type == INPUT_FEATURE), None
         )
@@ -96,9 +117,6 @@ class Engine:
             if isinstance(feature, Rescorer):
                 self.second_pass.add(feature, first_value)
             first_value += feature.n_values
-        self._idle: list[Any] = []
-        self.added_rescorers: list[tuple[Rescorer, FeatureLine]] = []
-        self.set_weights(np.array([weight for line in self.lines for weight in line.weights]))
 
     def _more_lines(self) -> list[FeatureLine]:
         """Those of a subclass' own features."""
@@ -278,19 +296,7 @@ class Engine:
             texts.decode().split("\n"), scores, values.tolist(), derivations, strict=False
         ):
             checkpoint()
-            segments, links, at = [], [], 0
-            for start, end, n_words, copied, inner in phrases:
-                segments.append(
-                    Segment(
-                        range(start, end),
-                        range(at, at + n_words),
-                        copied,
-                        next(step_values, []),
-                        next(step_words, ()),
-                    )
-                )
-                links += [(start + i, at + j) for i, j in inner]
-                at += n_words
+            segments, links = _segments_and_links(phrases, step_values, step_words)
             target = text.split(" ") if text else []
             path = next(paths, words)
             results.append(Translation(text, score, self.by_feature(row), segments, links, path, target))
