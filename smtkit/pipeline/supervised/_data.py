@@ -12,7 +12,6 @@ from smtkit.core._resources import Resources
 from smtkit.pipeline.refinement._made_up import Pairs, joined_pairs
 from smtkit.pipeline.supervised._files import TrainingFiles
 from smtkit.text._corpus import Corpus
-from smtkit.text._languages import language_of
 from smtkit.text.checks._cleaning import clean
 from smtkit.text.checks._parallel_text import warn_of_faults
 from smtkit.text.corpora._tokenized import check_has_words, parallel_length
@@ -63,11 +62,6 @@ class Data:
         real = self.source, self.target
         return joined_pairs(real, self.made) if self.made else real
 
-    @property
-    def languages(self) -> list[str]:
-        files = self.files
-        return [language_of(files.source, files.source_lang), language_of(files.target, files.target_lang)]
-
     def with_held_out(self) -> "Data":
         """With the held-out pairs among the others again."""
         aligned = self.aligned | self.held
@@ -112,6 +106,42 @@ def _hold_out(keep: np.ndarray, seed: int, insist: bool) -> np.ndarray:
     return held
 
 
+def _prepared_texts(
+    files: TrainingFiles, typed: Sequence[TypedText], languages: list[str], resources: Resources
+) -> tuple[PreparedText, PreparedText]:
+    """Each language's training file, and behind it any monolingual text."""
+    paths, more = (files.source, files.target), files.monolingual
+
+    def by_words(k: int) -> PreparedText:
+        return prepare_text(
+            paths[k], languages[k], files.tokenized, more[k], files.letters or "", typed[k].blocks()
+        )
+
+    if files.characters:
+        source, target = prepare_characters([(list(typed[k].lines()), more[k]) for k in range(2)])
+    else:
+        source, target = resources.run(by_words, range(2), "Reading")
+    length = parallel_length(files.source, source.first_file(), files.target, target.first_file())
+    texts = source.shortened(length), target.shortened(length)
+    for text, path in zip(texts, more, strict=True):
+        if path is not None:
+            check_has_words(text.corpus.part(text.n_lines[0], len(text.corpus)), path)
+    return texts
+
+
+def _given_dev_set(texts: Sequence[PreparedText], lines: list[list[str]]) -> DevSet:
+    source, target = (
+        list(map(text.preparation.prepare, own)) for text, own in zip(texts, lines, strict=True)
+    )
+    return DevSet(source, target, lines[1], False, texts[1].preparation.is_unspaced)
+
+
+def _held_out_dev_set(texts: Sequence[PreparedText], held: np.ndarray) -> DevSet:
+    source, target = (text.first_file().select(held).lines() for text in texts)
+    preparation = texts[1].preparation
+    return DevSet(source, target, list(map(preparation.restore, target)), True, preparation.is_unspaced)
+
+
 def load_data(
     files: TrainingFiles, max_length: int, hold_out_seed: int | None, insist: bool, resources: Resources
 ) -> Data:
@@ -121,44 +151,25 @@ def load_data(
         files.target,
         *filter(None, (*files.monolingual, *files.classes, *files.alignment, files.lm)),
     )
-    sides = [
-        (files.source, language_of(files.source, files.source_lang), files.tokenized, files.monolingual[0]),
-        (files.target, language_of(files.target, files.target_lang), files.tokenized, files.monolingual[1]),
-    ]
+    languages = files.languages
     given, is_raw = _read_dev(files), not (files.tokenized or files.characters)
     given = without_accelerators(given) if given and is_raw else given
     typed = read_typed([files.source, files.target], is_raw, resources)
-    if files.characters:
-        source, target = prepare_characters([(list(typed[k].lines()), sides[k][3]) for k in range(2)])
-    else:
-        source, target = resources.run(
-            lambda k: prepare_text(*sides[k], files.letters or "", typed[k].blocks()), range(2), "Reading"
-        )
-    length = parallel_length(files.source, source.first_file(), files.target, target.first_file())
-    source, target = source.shortened(length), target.shortened(length)
-    for text, path in zip((source, target), files.monolingual, strict=True):
-        if path is not None:
-            check_has_words(text.corpus.part(text.n_lines[0], len(text.corpus)), path)
-    parallel = source.first_file(), target.first_file()
+    texts = _prepared_texts(files, typed, languages, resources)
+    parallel = texts[0].first_file(), texts[1].first_file()
     keep, dropped = clean(*parallel, max_length, files.source, "characters" if files.characters else "words")
     dev, held = None, np.zeros(len(keep), bool)
     if given:
-        prepared = [
-            list(map(text.preparation.prepare, lines))
-            for text, lines in zip((source, target), given, strict=True)
-        ]
-        dev = DevSet(prepared[0], prepared[1], given[1], False, target.preparation.is_unspaced)
+        dev = _given_dev_set(texts, given)
     elif hold_out_seed is not None and (held := _hold_out(keep, hold_out_seed, insist)).any():
-        prepared = [text.select(held).lines() for text in parallel]
-        references = list(map(target.preparation.restore, prepared[1]))
-        dev = DevSet(prepared[0], prepared[1], references, True, target.preparation.is_unspaced)
+        dev = _held_out_dev_set(texts, held)
     warn_of_faults(
         parallel,
         (files.source, files.target),
-        [side[1] for side in sides],
+        languages,
         [dev.source, dev.target] if dev and given else None,
         (files.dev_source or "", files.dev_target or ""),
         cased=files.characters,
     )
     pairs = resources.run(lambda text: text.select(keep & ~held).by_frequency(), parallel)
-    return Data(files, (source, target), pairs[0], pairs[1], held, keep & ~held, dev, dropped, typed=typed)
+    return Data(files, texts, pairs[0], pairs[1], held, keep & ~held, dev, dropped, typed=typed)

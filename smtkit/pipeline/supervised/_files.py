@@ -70,6 +70,10 @@ class TrainingFiles(Settings):
             raise InputError("given links count the words as they stand in the files", "Add --tokenized.")
 
     @property
+    def languages(self) -> list[str]:
+        return [language_of(self.source, self.source_lang), language_of(self.target, self.target_lang)]
+
+    @property
     def monolingual(self) -> tuple[StrPath | None, StrPath | None]:
         return self.mono_source, self.mono_target
 
@@ -102,7 +106,7 @@ class TrainingFiles(Settings):
 
         given = self.source_lang or None, self.target_lang or None
         source, target, *found = join_corpora([corpus], given, self.columns, folder, whole_only=True)
-        own = [language_of(self.source, self.source_lang), language_of(self.target, self.target_lang)]
+        own = self.languages
         if not self.columns and own[0] != own[1] and found == own[::-1]:  # by the training files' suffixes
             source, target, found = target, source, own
         return replace(

@@ -75,7 +75,7 @@ def translation_memory(
 
 
 def memory_step(data: Data) -> Step:
-    sound, (source, target) = _sound_lines(data), data.languages
+    sound, (source, target) = _sound_lines(data), data.files.languages
     marked = [repr(sorted(side.plain)).encode() for side in data.typed]
     typed = Input(digest_of([*(side.digest.encode() for side in data.typed), *marked]), lambda: data.typed)
     expects_copies = data.files.characters or bool(source and source == target)

@@ -77,6 +77,6 @@ def write_model(
         settings=asdict(settings),
         sha256=_digests(data),
     )
-    manifest["languages"] = data.languages
+    manifest["languages"] = data.files.languages
     manifest[f"tuning_{settings.metric}"] = [round(score, 2) for score in tuned.curve] if tuned else []
     return Written(system, ini, settings, tuned, size_of(folder))
