@@ -124,6 +124,13 @@ def test_a_model_fits_or_names_the_least_size(files, corpus, tmp_path, preset, c
     assert contents(tmp_path / "again") == contents(folder)
 
 
+def test_a_small_table_leaves_its_room_to_the_language_model(corpus, tmp_path):
+    files, options = (corpus / "train.xx", corpus / "train.en"), {"mdl": "extended", "max_rounds": 0}
+    whole = smtkit.train(*files, tmp_path / "whole", **options)
+    fitted = smtkit.train(*files, tmp_path / "fitted", max_size=110_000 + 2 * whole.size, **options)
+    assert fitted.ngrams == whole.ngrams
+
+
 def test_the_default_model_keeps_no_whole_table_and_needs_none_to_resume(corpus, files, tmp_path, caplog):
     options = {"dev_source": corpus / "dev.xx", "dev_target": corpus / "dev.en", "max_rounds": 1}
     summary = smtkit.train(*files, tmp_path / "model", **options)
