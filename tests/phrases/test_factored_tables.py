@@ -112,6 +112,13 @@ def test_it_aligns_chosen_factors_and_estimates_a_model_for_each(texts, tmp_path
     assert best.text == "the|e dog|g finds|s an|n apple|e .|." and {"LM0", "LM1"} < best.features.keys()
 
 
+def test_a_factor_that_one_path_lacks_gets_no_language_model(texts, tmp_path):
+    flags = "-translation-factors 0-0,2+1-1+2-2 -generation-factors 1,2-0 -decoding-steps t0:t1,t2,g0"
+    assert main([*SCRIPT, *flags.split()]) == 0
+    assert sorted(path.name for path in tmp_path.glob("model/lm.*")) == ["lm.0.arpa", "lm.2.arpa"]
+    assert smtkit.Decoder(tmp_path / "model/moses.ini").decode("hunda|hun|a")[0].text == "dog"
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
@@ -120,6 +127,7 @@ def test_it_aligns_chosen_factors_and_estimates_a_model_for_each(texts, tmp_path
         ("-translation-factors 3-0", "c.xx, line 1: '.|.|.' lacks factor 3"),
         ("-translation-factors 0-0+1-1", "phrase table 1 is on no decoding path. Make -decoding-steps"),
         ("-decoding-steps t0,g0", "there is no generation table"),
+        ("-decoding-steps t0:t7", "the table is '7'"),
         ("-decoding-steps t0;t1", "cannot read --decoding-steps"),
         ("-lm 2:3:c.en", "scores factor 2, which path 0 does not give"),
         ("-alignment-factors 0-0+1-1", "names several pairs"),

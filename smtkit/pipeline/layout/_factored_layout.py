@@ -50,9 +50,25 @@ class LayoutFactors(FactorSettings):
             raise InputError(cause, "Write steps such as t0,g0,t1, with : between paths.")
 
     @property
+    def _paths(self) -> list[list[tuple[str, int]]]:
+        """Each step's kind and table."""
+        paths = (self.decoding_steps or "t0").upper().split(":")
+        return [[(step[0], int(step[1:])) for step in path.split(",")] for path in paths]
+
+    @property
     def mapping(self) -> list[str]:
-        paths = enumerate((self.decoding_steps or "t0").upper().split(":"))
-        return [f"{k} {step[0]} {step[1:]}" for k, path in paths for step in path.split(",")]
+        return [f"{k} {kind} {number}" for k, path in enumerate(self._paths) for kind, number in path]
+
+    @property
+    def always_given(self) -> list[int]:
+        """The target factors that every path gives. A step without a table is refused with the ini."""
+        outputs = {
+            (kind, number): pair.outputs
+            for kind, pairs in (("T", self.translation), ("G", self.generation))
+            for number, pair in enumerate(pairs)
+        }
+        given = [{k for step in path for k in outputs.get(step, ())} for path in self._paths]
+        return sorted(set.intersection(*given))
 
 
 def _keys(pair: FactorPair) -> str:
@@ -71,8 +87,7 @@ class FactoredModel(LayoutModel):
         if settings.hierarchical:
             raise InputError("a hierarchical model cannot have factors", "Drop the one or the other.")
         self._factors, self._kinds = factors, settings.phrases().reordering_types()
-        made = {k for pair in factors.translation + factors.generation for k in pair.outputs}
-        self._own_models = {f"lm.{factor}.arpa": factor for factor in sorted(made)}
+        self._own_models = {f"lm.{factor}.arpa": factor for factor in factors.always_given}
 
     def tables(self) -> dict[str, int]:
         factors = self._factors
@@ -121,7 +136,7 @@ class FactoredModel(LayoutModel):
         return ini
 
     def write_language_models(self, folder: Path, runner: Runner, resources: Resources) -> None:
-        """One for each factor that the tables give."""
+        """One for each factor that every path gives."""
         target = FactoredText(read_corpus(self.texts[1], resources), self.texts[1])
         for name, factor in self._own_models.items():
             text = folder / "factor"
