@@ -71,3 +71,4 @@ def test_stub_matches_its_module(stub):
 def test_public_names_are_documented():
     manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
     assert [name for name in smtkit.__all__ if not getattr(smtkit, name) or name not in manual] == []
+    assert [name for name in vars(smtkit.Translator) if name[0] != "_" and name not in manual] == []
