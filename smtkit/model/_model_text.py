@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from smtkit.core._errors import InputError, StrPath, check_choice
-from smtkit.core._files import atomic_file
+from smtkit.core._files import atomic_file, compressor
 from smtkit.core._resources import Resources
 from smtkit.decoder.config._ini import Ini
 from smtkit.decoder.features._assets import Assets
@@ -44,9 +44,11 @@ def copy_preparations(model: Path, folder: Path) -> None:
 
 def _convert(change: Callable[[str], str], source: StrPath, output: StrPath) -> None:
     check_readable(source)
+    pack = compressor(output)
     with atomic_file(output) as file:
+        file.write(pack(b""))  # a packed file needs its header even if it is empty
         for _, lines in read_batches(source, _BATCH_SIZE):
-            file.write("".join(change(line) + "\n" for line in lines).encode())
+            file.write(pack("".join(change(line) + "\n" for line in lines).encode()))
             file.flush()
 
 

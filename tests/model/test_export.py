@@ -1,5 +1,6 @@
 """The default model on its way to Moses, and text on its way there and back."""
 
+import gzip
 import shutil
 
 import pytest
@@ -96,6 +97,13 @@ def test_stored_models_are_exported_with_their_preparation(tmp_path, name):
         smtkit.prepare_text(model, folder / "input", tmp_path / file)
     assert lines_of(tmp_path / "a") == lines_of(tmp_path / "b")
     assert smtkit.Decoder(tmp_path / "out/moses.ini").decode(lines_of(tmp_path / "a")[0])[0].text
+
+
+@pytest.mark.parametrize(("lines", "expected"), [(["Lo kato."], b"lo kato .\n"), ([], b"")])
+def test_prepared_text_is_packed_as_its_suffix_says(tmp_path, lines, expected):
+    model = ROOT / "tests/stored/baseline/model"
+    smtkit.prepare_text(model, write(tmp_path / "text", lines), tmp_path / "out.gz")
+    assert (data := (tmp_path / "out.gz").read_bytes()) and gzip.decompress(data) == expected
 
 
 def test_a_users_probing_binary_is_copied(tmp_path):

@@ -1,7 +1,7 @@
 """smtkit prepare"""
 
 from smtkit.cli._options import Parser
-from smtkit.model._model_text import SIDES, prepare_text
+from smtkit.model._model_text import prepare_text
 
 
 def text_parser(command: str, description: str, example: str) -> Parser:
@@ -19,7 +19,7 @@ def run(arguments: list[str]) -> None:
         "Tokenise, case and escape text as a model expects it, a line out for each line in.",
         "--model for-moses --input test.de | moses -f for-moses/moses.ini",
     )
-    parser.add_argument("--side", metavar="NAME", help=f"{' or '.join(SIDES)}, for references ({SIDES[0]})")
+    parser.add_argument("--side", metavar="NAME", help="source (the default), or target for references")
     options = parser.options(arguments)
     options.pop("threads", None)
     prepare_text(**options)
