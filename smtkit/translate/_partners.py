@@ -4,7 +4,7 @@ from pathlib import Path
 
 from smtkit.core._errors import InputError
 from smtkit.decoder.config._ini import Ini
-from smtkit.model._learnt_files import has_learnt
+from smtkit.learn._holdings import holds_pairs
 from smtkit.model._manifest import SOURCE_PREPARATION, TARGET_PREPARATION, TRAINED, read_manifest
 
 
@@ -16,8 +16,10 @@ def check_partners(model: Path | Ini, partner: Path) -> None:
         )
     for folder in (model, partner):
         read_manifest(folder, TRAINED)
-        if has_learnt(folder):
-            remedy = "Translate with this model alone, or train both again with those pairs."
+        if holds_pairs(folder):
+            remedy = (
+                "Translate with this model alone, or train both again with those pairs and take them back."
+            )
             raise InputError("a combination cannot use learnt pairs", remedy, folder)
     for name in (SOURCE_PREPARATION, TARGET_PREPARATION):
         if (model / name).read_bytes() != (partner / name).read_bytes():

@@ -3,9 +3,9 @@
 import shutil
 
 import pytest
-from support import write
+from support import ROOT, write
 
-from smtkit import Translator
+from smtkit import InputError, Translator
 from smtkit.cli._main import main
 
 PAIRS = [
@@ -90,3 +90,16 @@ def test_export_says_that_it_leaves_the_pairs_out(model, tmp_path, capsys):
     Translator.load(taught := shutil.copytree(model, tmp_path / "taught")).learn(*PAIRS[0])
     assert main(["export", "--model", str(taught), "--output", str(tmp_path / "moses")]) == 0
     assert "Learnt pairs are left out" in capsys.readouterr().err
+
+
+def test_a_model_whose_pairs_are_taken_back_can_be_combined_again(tmp_path):
+    model = shutil.copytree(ROOT / "tests/stored/baseline/model", tmp_path / "model")
+    translator = Translator.load(model)
+    number = translator.learn(*PAIRS[0])
+    for change in (translator.fold, lambda: translator.take_back(number)):
+        with pytest.raises(InputError, match="cannot use learnt pairs"):
+            Translator.load(model, combine=model)
+        change()
+    assert Translator.load(model, combine=model).translate(["Lo kato vidas."]) == translator.translate(
+        ["Lo kato vidas."]
+    )
