@@ -3,6 +3,7 @@
 import numpy as np
 
 from smtkit.core._shards import offsets_of
+from smtkit.neural._attention import AttentionNetwork
 from smtkit.neural._examples import Examples, Sentences
 
 
@@ -85,3 +86,17 @@ def joint_scores(m, source, target, affiliations, normalized=False):
             jumps += log_softmax(np.where(distances == 0, -np.inf, scores))[position]
             last = position
     return words, jumps
+
+
+def rows_of(sentences, values=None):
+    parts = np.split(sentences.units if values is None else values, sentences.offsets[1:-1])
+    return [part[:-1].tolist() for part in parts]
+
+
+def plain_loss(network, m, batch):
+    pairs = list(zip(rows_of(batch.source), rows_of(batch.target), strict=True))
+    if isinstance(network, AttentionNetwork):
+        order = -1 if network.right_to_left else 1
+        return -sum(attention_score(m, source, target[::order]) for source, target in pairs)
+    links = [[None if at < 0 else at for at in row] for row in rows_of(batch.target, batch.affiliations)]
+    return -sum(sum(joint_scores(m, *pair, own, True)) for pair, own in zip(pairs, links, strict=True))

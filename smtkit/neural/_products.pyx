@@ -1,9 +1,10 @@
-"""Matrix products of float32.
+"""Matrix products of float32, whose factors are rounded to bfloat16.
 
 BLAS would bring a thread pool of its own, sums whose order depends on it, and the GIL.
 """
 
 cimport cython
+from libc.stdint cimport uint32_t
 
 import numpy as np
 
@@ -11,19 +12,22 @@ cdef enum:
     CACHE_LINE = 64
 
 
+cdef Matrix matrix_of(const float[:, :] view) noexcept:
+    return Matrix(&view[0, 0], view.shape[0], view.shape[1], view.strides[0] // 4, view.strides[1] // 4)
+
+
 @cython.final
 cdef class Packed:
     def __cinit__(self, const float[:, :] matrix not None):
         self.depth, self.n_columns = matrix.shape[0], matrix.shape[1]
-        self.room = np.empty(self.depth * (self.n_columns + PANEL) + CACHE_LINE, np.float32)
-        cdef float[::1] room = self.room
-        self.panels = <float*>((<size_t>&room[0] + CACHE_LINE - 1) & ~(<size_t>CACHE_LINE - 1))
+        self.room = np.empty((self.depth + 1) // 2 * (self.n_columns + PANEL) + CACHE_LINE, np.uint32)
+        cdef uint32_t[::1] room = self.room
+        cdef Matrix numbers
+        self.panels = <uint32_t*>((<size_t>&room[0] + CACHE_LINE - 1) & ~(<size_t>CACHE_LINE - 1))
         if self.depth and self.n_columns:
+            numbers = matrix_of(matrix)
             with nogil:
-                pack(
-                    &matrix[0, 0], matrix.strides[0] // 4, matrix.strides[1] // 4, self.depth, self.n_columns,
-                    self.panels,
-                )
+                pack(numbers, self.panels)
 
 
 def multiply(const float[:, :] left not None, Packed right not None):
@@ -31,10 +35,9 @@ def multiply(const float[:, :] left not None, Packed right not None):
         raise ValueError("the matrices do not fit")
     result = np.empty((left.shape[0], right.n_columns), np.float32)
     cdef float[:, ::1] out = result
+    cdef Product product
     if result.size:
+        product = Product(matrix_of(left), right.panels, right.n_columns, &out[0, 0], False)
         with nogil:
-            run_product(Product(
-                &left[0, 0], left.strides[0] // 4, left.strides[1] // 4, right.panels, &out[0, 0], right.n_columns,
-                left.shape[0], right.depth, right.n_columns, False,
-            ))
+            run_product(product)
     return result

@@ -23,6 +23,7 @@ _LEAST_BATCH, _MOST_BATCH = 128, 512  # target units
 _LEAST_BATCHES = 150  # in a round
 _LONG_ROUND = 500_000  # target units; a larger corpus takes several for one pass
 _MOST_LEVEL_ROUNDS = 15
+_LEVEL_UNITS, _BEYOND_ONE_PASS = 3_000_000, 5  # long rounds end after both so many units and so many rounds
 _LEAST_GAIN, _PATIENCE = 0.01, 2  # of the loss in a pass; rounds
 _FALLING_SHARE = 0.4  # of the level rounds
 _ASIDE_SHARE, _MOST_ASIDE = 0.1, 8000  # target units
@@ -44,6 +45,8 @@ class Trainee:
         self._batch_size = int(np.clip(sizes[-1] // (2 * _LEAST_BATCHES), _LEAST_BATCH, _MOST_BATCH))
         self._n_parts = max(round(sizes[-1] / _LONG_ROUND), 1)  # rounds for one pass
         self._n_passes = max(round(_LEAST_BATCHES * self._batch_size / sizes[-1]), 1)  # in one round
+        affordable = max(_LEVEL_UNITS * self._n_parts // sizes[-1], self._n_parts + _BEYOND_ONE_PASS)
+        self._most_level_rounds = int(min(affordable, _MOST_LEVEL_ROUNDS))
         self._output = SampledSoftmax(np.bincount(examples.target.units, minlength=n_units[1]))
         shapes = network.shapes(*n_units, width)
         dropout = _DROPOUT / (2 if max(n_units) <= _MOST_LETTERS else math.sqrt(self._n_parts))
@@ -64,10 +67,10 @@ class Trainee:
     def _n_level_rounds(self) -> int:
         """As far as the losses tell yet."""
         wanted = 1 - _PATIENCE * _LEAST_GAIN / self._n_parts
-        for n in range(_PATIENCE + 1, min(len(self.losses), _MOST_LEVEL_ROUNDS) + 1):
+        for n in range(_PATIENCE + 1, min(len(self.losses), self._most_level_rounds) + 1):
             if min(self.losses[n - _PATIENCE : n]) > wanted * min(self.losses[: n - _PATIENCE]):
                 return n
-        return _MOST_LEVEL_ROUNDS
+        return self._most_level_rounds
 
     @property
     def n_rounds(self) -> int:

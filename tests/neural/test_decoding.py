@@ -62,7 +62,7 @@ def test_the_joint_models_kernel_equals_a_plain_forward_pass(folder, lines):
             middles = [own[len(own) // 2] if own else None for own in linked]
             n_rare = sum(unit < stored.units[1].first_word for unit in target)
             expected = [*joint_scores(matrices, source, target, middles), n_rare]
-            assert each.features["NeuralJointModel0"] == pytest.approx(expected, abs=0.01)
+            assert each.features["NeuralJointModel0"] == pytest.approx(expected, rel=3e-3, abs=0.02)
 
 
 def test_the_second_pass_reorders_the_searchs_best_translations(folder, lines):
@@ -84,7 +84,7 @@ def test_the_second_pass_reorders_the_searchs_best_translations(folder, lines):
             }
             values = [attention_score(stored.weights(name).matrices, *pair) for name, pair in sides.items()]
             values += [sum(unit < stored.units[1].first_word for unit in target), len(target)]
-            assert each.features["NeuralRescorer0"] == pytest.approx(values, abs=0.01)
+            assert each.features["NeuralRescorer0"] == pytest.approx(values, rel=1e-3)
             old = earlier[each.text]
             assert (each.segments, each.links) == (old.segments, old.links)
             assert each.score == pytest.approx(

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from networks import attention_score, joint_scores, random_examples, random_matrices, sentences_of
+from networks import attention_score, plain_loss, random_examples, random_matrices, sentences_of
 
 from smtkit.align._alignment import Alignment
 from smtkit.neural._attention import AttentionNetwork
@@ -12,11 +12,6 @@ from smtkit.neural._weights import Weights
 from smtkit.text._corpus import Corpus
 
 
-def rows_of(sentences, values=None):
-    parts = np.split(sentences.units if values is None else values, sentences.offsets[1:-1])
-    return [part[:-1].tolist() for part in parts]
-
-
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("order", [1, -1])
 def test_candidates_that_share_their_starts_score_as_each_does_alone(seed, order):
@@ -25,7 +20,7 @@ def test_candidates_that_share_their_starts_score_as_each_does_alone(seed, order
     candidates = [random.integers(1, 3, random.integers(0, 6)).tolist() for _ in range(30)]
     found = network.scores(Weights(matrices), sentences_of([source]), sentences_of(candidates))
     expected = [attention_score(matrices, source, each[::order]) for each in candidates]
-    assert found == pytest.approx(expected, abs=2e-3)
+    assert found == pytest.approx(expected, rel=3e-3)
 
 
 def test_sources_that_share_their_ends_score_as_each_does_alone():
@@ -33,7 +28,7 @@ def test_sources_that_share_their_ends_score_as_each_does_alone():
     matrices, target = random_matrices(random, network, 3, 7), [4, 1, 4, 6]
     sources = [random.integers(1, 3, random.integers(0, 6)).tolist() for _ in range(30)]
     found = network.scores(Weights(matrices), sentences_of(sources), sentences_of([target] * 30))
-    assert found == pytest.approx([attention_score(matrices, each, target) for each in sources], abs=2e-3)
+    assert found == pytest.approx([attention_score(matrices, each, target) for each in sources], rel=3e-3)
 
 
 def test_a_forest_has_a_node_for_each_distinct_start():
@@ -46,13 +41,10 @@ def test_a_forest_has_a_node_for_each_distinct_start():
 def test_a_batchs_loss_is_that_of_plain_forward_passes(seed):
     random = np.random.default_rng(seed)
     batch = random_examples(random, 1 + seed, 9)
-    pairs = list(zip(rows_of(batch.source), rows_of(batch.target), strict=True))
-    links = [[None if at < 0 else at for at in row] for row in rows_of(batch.target, batch.affiliations)]
-    joint, attention = (random_matrices(random, each, 9) for each in (JointNetwork(), AttentionNetwork()))
-    expected = sum(sum(joint_scores(joint, *pair, own, True)) for pair, own in zip(pairs, links, strict=True))
-    assert JointNetwork().loss(Weights(joint), batch) == pytest.approx(-expected, rel=1e-4)
-    expected = sum(attention_score(attention, *pair) for pair in pairs)
-    assert AttentionNetwork().loss(Weights(attention), batch) == pytest.approx(-expected, rel=1e-4)
+    for network in (JointNetwork(), AttentionNetwork(), AttentionNetwork(right_to_left=True)):
+        matrices = random_matrices(random, network, 9)
+        expected = plain_loss(network, matrices, batch)
+        assert network.loss(Weights(matrices), batch) == pytest.approx(expected, rel=1e-3)
 
 
 def test_a_rare_word_is_known_by_its_ending():

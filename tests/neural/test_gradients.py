@@ -1,18 +1,32 @@
 import numpy as np
 import pytest
-from networks import random_examples, random_matrices
+from networks import plain_loss, random_examples, random_matrices
 
 from smtkit.neural import _prediction
 from smtkit.neural._attention import AttentionNetwork
 from smtkit.neural._joint import JointNetwork
 from smtkit.neural._products import Packed, multiply
-from smtkit.neural._weights import Learner, Weights
+from smtkit.neural._weights import Learner
+
+
+def rounded(matrix):
+    fractions, exponents = np.frexp(matrix.astype(float))
+    return np.ldexp(np.trunc(256 * fractions + np.sign(matrix) / 2) / 256, exponents).astype(np.float32)
+
+
+def plain_product(left, right):
+    """In the order that every processor keeps."""
+    left, right, blocks = rounded(left), rounded(right), []
+    for start in range(0, len(right), 512):
+        order = sorted(range(start, min(start + 512, len(right))), key=lambda k: k ^ 1)
+        blocks.append(sum(np.outer(left[:, k], right[k]) for k in order))
+    return sum(blocks)
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_products_equal_numpys_for_any_shape_and_layout(seed):
+def test_products_are_exactly_the_plain_sums_for_any_shape_and_layout(seed):
     random = np.random.default_rng(seed)
-    m, k, n = random.integers(1, [20, 40, 150])
+    m, k, n = random.integers(1, [110, 40 if seed % 3 else 1200, 150])
     left, right = (
         random.standard_normal(shape[::-1], np.float32).T
         if random.random() < 0.5
@@ -20,8 +34,8 @@ def test_products_equal_numpys_for_any_shape_and_layout(seed):
         for shape in ((m, k), (k, n))
     )
     found = multiply(left, Packed(right))
-    assert found == pytest.approx(left @ right, abs=1e-4)
-    assert (multiply(left[-1:], Packed(right)) == found[-1:]).all()
+    assert (found == plain_product(left, right)).all()
+    assert found == pytest.approx(left @ right, abs=0.03 * k**0.5)
 
 
 @pytest.mark.parametrize(
@@ -41,7 +55,7 @@ def test_gradients_equal_differences_of_the_loss(network, monkeypatch):
         noise = random.standard_normal(whole.shape, np.float32)
         step = whole / np.linalg.norm(whole) + noise / np.linalg.norm(noise) / 2
         up, down = (
-            network.loss(Weights(matrices | {name: matrices[name] + size * step}), batch)
-            for size in (0.004, -0.004)
+            plain_loss(network, matrices | {name: matrices[name] + size * step.astype(float)}, batch)
+            for size in (1e-5, -1e-5)
         )
-        assert (up - down) / 0.008 == pytest.approx((whole * step).sum(), rel=0.03, abs=0.005), name
+        assert (up - down) / 2e-5 == pytest.approx((whole * step).sum(), rel=0.03, abs=0.005), name

@@ -7,7 +7,7 @@ from support import lines_of
 
 import smtkit
 from smtkit.neural import _trainee, _training
-from smtkit.neural._examples import Examples
+from smtkit.neural._examples import Examples, Sentences
 from smtkit.neural._networks import ROLES
 from smtkit.neural._trainee import Trainee
 from smtkit.neural._weights import Weights
@@ -36,6 +36,13 @@ def test_a_network_learns_to_reverse_unseen_sentences(role):
 def test_training_ends_soon_after_the_loss_stalls(losses, n_rounds):
     trainee = Trainee(ROLES["joint"].network, reversals(np.random.default_rng(0), 20), (9, 9), 16, [1])
     trainee.losses = losses
+    assert trainee.n_rounds == n_rounds
+
+
+@pytest.mark.parametrize(("n_pairs", "n_rounds"), [(1000, 21), (4000, 10), (27_000, 14), (150_000, 21)])
+def test_a_corpus_with_long_rounds_gets_fewer_until_it_needs_them_for_one_pass(n_pairs, n_rounds):
+    text = Sentences(np.zeros(100 * n_pairs, np.uint8), 100 * np.arange(n_pairs + 1))
+    trainee = Trainee(ROLES["joint"].network, Examples(text, text, text.units), (9, 9), 16, [1])
     assert trainee.n_rounds == n_rounds
 
 
