@@ -19,7 +19,7 @@ CSM_INTEGRATIONS = ("log-linear", "linear")
 MEMBERSHIPS = ("lm", *CLASS_TABLES, "csm")
 JOINT_MODELS = ("words", "classes")
 BACKOFF_SIDES = ("source", "target")
-UNKNOWN_WORDS = ("classes", "spelling", "compounds")
+UNKNOWN_WORDS = ("classes", "spelling", "compounds", "transliteration")
 CLASS_REORDERING = ReorderingType("msd", "fe", "hier", "bidirectional", as_counts=True)
 MAX_CLASSES = 5000
 DEFAULT_ITERATIONS = 20

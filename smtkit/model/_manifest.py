@@ -15,7 +15,7 @@ from smtkit.decoder.config._ini import MANIFEST
 
 INI = "moses.ini"
 SOURCE_PREPARATION, TARGET_PREPARATION = "source.bin", "target.bin"
-MEMORY = "memory.bin"
+MEMORY, NAMES = "memory.bin", "names.bin"
 TRAINED, COMPILED, EXPORTED = "phrase-based model", "compiled model", "exported model"
 DECIPHERED, FILTERED, MOSES_LAYOUT = "decipherment model", "filtered model", "model in Moses' layout"
 _FORMAT = 1

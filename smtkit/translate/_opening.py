@@ -21,12 +21,14 @@ from smtkit.model._manifest import (
     INI,
     MEMORY,
     MOSES_LAYOUT,
+    NAMES,
     SOURCE_PREPARATION,
     TARGET_PREPARATION,
     TRAINED,
     read_manifest,
 )
 from smtkit.model._memory import Memory
+from smtkit.model._transliterator import Transliterator
 from smtkit.text.prepare._cutters import CharacterCutter, Cutter
 from smtkit.text.prepare._preparation import Preparation
 from smtkit.text.prepare._raw_cutter import RawCutter
@@ -129,7 +131,8 @@ def open_phrase_based(
         return PhraseBased(
             source, target, engine, _protector(source, target, engine, wishes, False), wishes.split
         )
-    is_cipher = "decipherment" in read_manifest(model, TRAINED)  # whose words may be numbers
+    manifest = read_manifest(model, TRAINED)
+    is_cipher = "decipherment" in manifest  # whose words may be numbers
     if wishes.partner is None:
         engine = Engine(Ini.read(model / INI), resources)
     else:
@@ -140,7 +143,10 @@ def open_phrase_based(
         _warn_unprotected(wishes)
         return CharacterBased(source, target, engine)
     protector = _protector(source, target, engine, wishes, protects=source.is_raw or not is_cipher)
-    return PhraseBased(source, target, engine, protector, wishes.split, matches)
+    names = (
+        Transliterator(model / NAMES, engine.tables[0].target_words) if NAMES in manifest["files"] else None
+    )
+    return PhraseBased(source, target, engine, protector, wishes.split, matches, names)
 
 
 def _wrapped(decoder: PhraseBased, wishes: Wishes, matches: ExactMatches | None) -> Backend:

@@ -9,6 +9,7 @@ from smtkit.core._errors import InputError
 from smtkit.decoder._engine import Engine
 from smtkit.decoder.output._translation import PhraseOption, Translation, best_choices, joined
 from smtkit.learn._habits import Habits
+from smtkit.model._transliterator import Transliterator
 from smtkit.text._escape import escape, unescape
 from smtkit.text._vocabulary import Vocabulary
 from smtkit.text.prepare._cutters import CharacterCutter, Cutter
@@ -45,6 +46,7 @@ class PhraseBased(Backend):
         protector: Protector | None = None,
         split: bool = True,
         matches: ExactMatches | None = None,
+        names: Transliterator | None = None,
     ) -> None:
         self.source, self.target, self.engine, self.ini = source, target, engine, engine.ini
         if engine.assets.factors or engine.input.lattices:
@@ -59,7 +61,7 @@ class PhraseBased(Backend):
             structure, mender = Structure(fates, other.quote_words), Mender(fates, own, other)
         self.reader, self.writer = (
             LineReader(source, protector, structure, split, matches),
-            LineWriter(source, target, mender),
+            LineWriter(source, target, engine, mender, names),
         )
         self.begun: dict[str, tuple[object, tuple[str, str, Job]]] = {}  # segments that are being completed
         self.spellers = self._speller(source), self._speller(target)
@@ -70,7 +72,7 @@ class PhraseBased(Backend):
     def around(self, engine: Engine, matches: ExactMatches | None, habits: Habits) -> "PhraseBased":
         """The same with an engine that knows more. The fates of punctuation marks stay as they are."""
         other, protector = copy(self), self.reader.protector
-        other.engine, other.writer, other.begun = engine, self.writer.with_habits(habits), {}
+        other.engine, other.writer, other.begun = engine, self.writer.around(engine, habits), {}
         other.reader = replace(self.reader, protector=protector and protector.around(engine), matches=matches)
         return other
 

@@ -180,6 +180,10 @@ class Plan:
         )
         return Step("neural models", train_networks, arguments, here=True)
 
+    def transliterations(self) -> Step:
+        arguments = self._pairs, self.alignment(), len(self.inputs.data.source)
+        return Step("transliteration", over_words.transliterations, arguments, here=True)
+
     def backoff(self) -> Step:
         classes = self._both_classes(self.settings.backoff_classes)
         return Step("back-off", over_classes.backoff, (self._pairs, self.alignment(), classes))

@@ -40,7 +40,7 @@ def _best(data: Data, mdl: str) -> dict[str, Any]:
             "joint": "words" if mdl != "paper" else "none",
         }
     most_classes = max(min(len(source.vocabulary), len(target.vocabulary)) // _WORDS_PER_CLASS, 1)
-    unknown_words = ["spelling"]
+    unknown_words = ["spelling", "transliteration"]
     if not data.files.alignment:  # given links count the words unsplit
         unknown_words.append("compounds")
     if data.files.classes_unknown_words:

@@ -4,10 +4,11 @@ import logging
 from pathlib import Path
 from typing import Any
 
+from smtkit.align._names import crosses_scripts
 from smtkit.core._steps import Runner, Step, link
 from smtkit.decoder.config._ini import Ini
 from smtkit.decoder.features._assets import COMPILED_TABLE
-from smtkit.model._manifest import INI, MEMORY
+from smtkit.model._manifest import INI, MEMORY, NAMES
 from smtkit.phrases.moses._glue import GLUE_GRAMMAR
 from smtkit.phrases.table._compiled import open_table
 from smtkit.pipeline._features import LM_WEIGHT, Features
@@ -52,6 +53,7 @@ class System:
         self._add_language_models()
         self._add_joint_models()
         self._add_backoff()
+        self._add_names()
         if plan.settings.is_best and plan.settings.metric == "chrf":
             self._features.add("LetterCount", None, "", [0.1])
         if plan.settings.neural:
@@ -127,6 +129,14 @@ class System:
             # Against a known word's own pairs, membership must offset two of the table's scores.
             weights = [0.4, -1, -0.3] if settings.listed("backoff") else [0.2, -0.5, -0.3]
             self._features.add("Backoff", "Backoff0", " ".join([path, *keys]), weights)
+
+    def _add_names(self) -> None:
+        real = self.plan.inputs.data.source, self.plan.inputs.data.target
+        (self._folder / NAMES).unlink(missing_ok=True)  # that of the pass before the held-out pairs
+        if "transliteration" in self._settings.listed("unknown_words") and crosses_scripts(*real):
+            step = self.plan.transliterations()
+            if self._runner.product(step).figures["examples"]:
+                self._place(step, NAMES)
 
     def _add_networks(self) -> None:
         path = self._place(self.plan.networks(), "networks.bin")

@@ -148,7 +148,7 @@ def train(
         backoff_threshold: the count up to which words back off; -1 for any
         backoff_classes: for back-off and unknown words
         unknown_words: ways to translate unknown words instead of copying them, with commas: classes,
-            spelling, compounds
+            spelling, compounds, transliteration
         neural: adds neural models: better translations, in minutes instead of seconds
         refine: rounds of learning from the two monolingual texts too
         max_size: prunes the model to fit, such as 60M

@@ -12,6 +12,7 @@ from smtkit.align._aligner import Aligner
 from smtkit.align._alignment import Alignment
 from smtkit.align._giza import read_alignment
 from smtkit.align._hmm import HMM_ROUNDS
+from smtkit.align._names import mine_names
 from smtkit.align._stems import by_stems
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
@@ -24,6 +25,7 @@ from smtkit.lm._loading import is_mapped, load_language_model, load_ngrams
 from smtkit.lm._ngrams import SPECIAL_WORDS, Ngrams
 from smtkit.mdl._induction import Induction
 from smtkit.mdl._settings import MdlSettings
+from smtkit.model._transliterator import save_names
 from smtkit.phrases.extract._settings import PhraseSettings
 from smtkit.phrases.moses._moses_tables import extraction_of
 from smtkit.phrases.prune._usefulness import most_useful
@@ -106,6 +108,17 @@ def given_links(
 ) -> None:
     """The files cover all `lines` of the training text, of which `used` marks those that are aligned."""
     save_links(read_alignment(files, *lines, heuristic, resources).select(used), path)
+
+
+@version(1)
+def transliterations(
+    path: Path, resources: Resources, pairs: Pairs, links: Alignment, n_real: int
+) -> dict[str, int]:
+    """Made-up pairs would show that names are copied."""
+    is_real = np.arange(len(pairs[0])) < n_real
+    names = mine_names(pairs[0].select(is_real), pairs[1].select(is_real), links.select(is_real))
+    save_names(names, path)
+    return {"examples": len(names.examples)}
 
 
 @version(1)

@@ -37,6 +37,11 @@ def bare(word: str) -> str:
     return "".join(letter for letter in letters if not "\u0300" <= letter <= "\u036f")
 
 
+def letters_of(word: str) -> str:
+    """Small, and with accents and the parts of Hangul's syllables as letters of their own."""
+    return unicodedata.normalize("NFD", word.lower())
+
+
 @dataclass(frozen=True)
 class Alphabet:
     language: str

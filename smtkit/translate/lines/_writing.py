@@ -5,8 +5,10 @@ from copy import copy
 from dataclasses import replace
 from itertools import groupby
 
+from smtkit.decoder._engine import Engine
 from smtkit.decoder.output._translation import Translation
 from smtkit.learn._habits import Habits
+from smtkit.model._transliterator import Transliterator
 from smtkit.text.messages._blocks import margins_of
 from smtkit.text.prepare._preparation import Preparation
 from smtkit.text.prepare._punctuation import Punctuation
@@ -22,7 +24,15 @@ _Spans = tuple[range, range]  # in the source and in the target
 
 
 class LineWriter:
-    def __init__(self, source: Preparation, target: Preparation, mender: Mender | None) -> None:
+    def __init__(
+        self,
+        source: Preparation,
+        target: Preparation,
+        engine: Engine,
+        mender: Mender | None,
+        names: Transliterator | None,
+    ) -> None:
+        self._engine, self._names = engine, names
         self._source, self._target, self._mender = source, target, mender
         cases, spacings = ([each.stage(kind) for each in (source, target)] for kind in (Truecaser, Spacing))
         n_headings = [getattr(case, "n_headings", 0) for case in cases]
@@ -34,8 +44,9 @@ class LineWriter:
             isinstance(case, Truecaser) and case.opens_either_way() for case in cases
         )
 
-    def with_habits(self, habits: Habits) -> "LineWriter":
+    def around(self, engine: Engine, habits: Habits) -> "LineWriter":
         other = copy(self)
+        other._engine = engine
         other._follows_first_letter |= habits.keeps_small_starts
         other._keeps_titles &= not habits.drops_titles
         if habits.quotes and (marks := self._target.stage(Punctuation)) and habits.quotes != marks.quotes:
@@ -71,6 +82,26 @@ class LineWriter:
         for unit in units:
             if unit.origin is None and waiting.get(unit.word):
                 unit.origin = waiting[unit.word].pop()
+
+    def _is_unknown(self, unit: Unit) -> bool:
+        """A word that the model has learnt to copy is not."""
+        if unit.is_fixed:  # for its hyphen alone, as Baden-Baden is
+            is_word = unit.origin is not None and unit.origin.kind == Kind.WORD
+            return is_word and "-" in unit.text and unit.text.istitle()
+        return self._engine.count_unknown([self._source.cutter.escape(unit.word)]) > 0
+
+    def _transliterate(self, units: list[Unit], source: Source) -> bool:
+        """Whether any word changed."""
+        if self._names is None:
+            return False
+        typed, has_changed = {token.word for token in source.tokens}, False
+        for unit in units:
+            if unit.is_fixed or unit.word in typed:
+                spelt = self._names.spell(unit.text)
+                if spelt != unit.text and self._is_unknown(unit):
+                    unit.text, has_changed = spelt, True
+                    unit.word = unit.word if unit.is_fixed else spelt
+        return has_changed
 
     def _draft(self, source: Source, units: list[Unit]) -> Draft:
         draft = Draft(units, source)
@@ -132,11 +163,12 @@ class LineWriter:
                 if not piece.forced
                 else [unit for k, unit in enumerate(own) if not k or unit is not own[k - 1]]
             )
+            is_respelt = self._transliterate(distinct, piece.source)
             drafts.append(draft := self._draft(piece.source, distinct))
             gap = self._gap(piece, texts[-1]) if texts else piece.before
             if draft.units:
                 draft.units[0].gap = gap
-            if is_copy := self._is_copy(piece, words):
+            if is_copy := not is_respelt and self._is_copy(piece, words):
                 texts.append(gap + piece.source.line[slice(*piece.source.span)])
             else:
                 texts.append(draft.text() if draft.units else gap)

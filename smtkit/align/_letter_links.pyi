@@ -1,0 +1,9 @@
+from numpy import ndarray
+
+from smtkit.text._corpus import Corpus
+
+class LetterPairs:
+    shape: tuple[int, int]
+    def __init__(self, source: Corpus, target: Corpus) -> None: ...
+    def expect(self, chances: ndarray, rivals: ndarray) -> tuple[ndarray, ndarray]: ...
+    def best_ends(self, pair: int, chances: ndarray) -> list[int]: ...
