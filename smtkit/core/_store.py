@@ -20,6 +20,7 @@ from smtkit.core._guard import BLOCK_SIZE, Guard, block_checksums, damaged_file
 _MAGIC = b"smtkit\x00\x01"
 _HEADER = struct.Struct("<8sQQI")  # magic, then the offset, size and CRC-32 of the JSON index
 _ALIGNMENT = 64
+_HUGE = 1 << 30
 
 
 def _head(path: StrPath, size: int) -> bytes | None:
@@ -45,6 +46,15 @@ def is_store(path: StrPath) -> bool:
 def map_file(path: StrPath) -> mmap.mmap:
     with Path(path).open("rb") as file:
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+
+def release_pages(array: ndarray) -> None:
+    """Takes a huge mapped file out of the process's resident memory. The system's cache still has it."""
+    owner: Any = array
+    while isinstance(owner, ndarray | memoryview):
+        owner = owner.base if isinstance(owner, ndarray) else owner.obj
+    if isinstance(owner, mmap.mmap) and len(owner) > _HUGE and hasattr(mmap, "MADV_DONTNEED"):
+        owner.madvise(mmap.MADV_DONTNEED)
 
 
 def too_new(path: StrPath, version: object) -> InputError:

@@ -13,6 +13,7 @@ from numpy import ndarray
 from smtkit.core._errors import InputError
 from smtkit.core._resources import Resources
 from smtkit.core._shards import shards
+from smtkit.core._store import release_pages
 from smtkit.decoder._engine import Engine
 from smtkit.decoder.config._ini import Ini
 from smtkit.decoder.search._interrupt import interruptible
@@ -67,6 +68,8 @@ class _Candidates:
             text, values = self._engine.candidates(source, self._n_best)
             statistics = self._objective.references(filled(references)).statistics(text)
             found.append((text[: text.index(b"\n")].decode(), values, statistics))
+        for table in self._engine.tables:  # a dev set comes to touch most pages of unpruned rules
+            release_pages(table.guard.array)
         return found
 
 
