@@ -30,6 +30,7 @@ cdef class ChartSearch(PacedSearch):
     cdef const Item* run(self, bint keep_arcs) except NULL nogil
     # What the item's rule adds in its context, weighted. It adds to the values of all features, unless NULL.
     cdef float score_context(self, const Item* item, uint32_t* state, float* values) except? -1 nogil
+    cdef size_t _pops_for(self, const Cell* cell) noexcept nogil
     cdef int _fill(self, uint32_t number, size_t n_pops) except -1 nogil
     cdef float _open_cubes(self, const Cell* cell) except? -1 nogil
     cdef inline int _queue(self, Corner corner) except -1 nogil

@@ -1,11 +1,12 @@
 """Filling a chart's cells by cube pruning (Chiang 2007).
 
 It is lazy: a corner waits under an estimate, and is scored only when it is taken. The effort goes where the
-parser expects the best translations: the further a cell lags behind them, the fewer pops it gets.
+parser expects the best translations: the further a cell lags behind them, and the shorter it is,
+the fewer pops it gets.
 """
 
 cimport cython
-from libc.math cimport INFINITY, exp2f, fabsf
+from libc.math cimport INFINITY, ceil, exp2f, fabsf
 from libc.stdint cimport uint32_t, uint64_t
 
 from smtkit.core.native._arena cimport allocate, arena_free, arena_reset
@@ -25,6 +26,8 @@ from smtkit.core._errors import InputError
 cdef float HALVING = 2  # the lag that halves the pops of a cell
 cdef float HEADROOM = 3  # by which a corner may promise more than a cell's first, and still be queued in order
 cdef float CARRY = 0.5  # the share of an estimate's error that its neighbours are expected to have
+
+cdef double FULL_SPAN = 8  # a shorter one has fewer good translations, and gets pops in proportion
 
 cdef enum:
     RANK_BITS = 16
@@ -46,8 +49,7 @@ cdef class ChartSearch(PacedSearch):
         arena_free(&self.arena)
 
     cdef const Item* run(self, bint keep_arcs) except NULL nogil:
-        cdef double n_pops
-        cdef size_t k
+        cdef size_t n_pops, k
         self.parser.parse()
         arena_reset(&self.arena)
         self.keep_arcs, self.unknown = keep_arcs, 0
@@ -55,15 +57,21 @@ cdef class ChartSearch(PacedSearch):
         for k in range(self.scorers.size()):
             self.unknown += fabsf((<ChartScorer>self.scorers[k]).feature.weights[0])
         for k in range(self.parser.cells.size()):
-            n_pops = self.pop_limit if self.parser.cells[k].lag < INFINITY else 0
-            if self.unknown and self.margin > -INFINITY:  # without a beam threshold, all cells are equal
-                n_pops *= exp2f(-self.parser.cells[k].lag / (HALVING * self.unknown))
-            if n_pops >= 0.5:
-                self._fill(k, <size_t>(n_pops + 0.5))
+            n_pops = self._pops_for(&self.parser.cells[k])
+            if n_pops:
+                self._fill(k, n_pops)
         if self.parser.cells.back().n_items == 0:
             with gil:
                 raise InputError("no translation has a finite score", "Look for infinite values in the model's files.")
         return self.parser.cells.back().items[0]
+
+    cdef size_t _pops_for(self, const Cell* cell) noexcept nogil:
+        if not cell.lag < INFINITY:
+            return 0
+        if self.unknown == 0 or self.margin == -INFINITY:  # without a beam threshold, all cells are equal
+            return self.pop_limit
+        cdef double most = ceil(self.pop_limit * min(max(cell.end - cell.start, 1) / FULL_SPAN, 1))
+        return <size_t>(most * exp2f(-cell.lag / (HALVING * self.unknown)) + 0.5)
 
     cdef float score_context(self, const Item* item, uint32_t* state, float* values) except? -1 nogil:
         cdef const uint32_t* fillers[2]
