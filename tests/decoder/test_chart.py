@@ -259,3 +259,22 @@ def test_earlier_lines_change_nothing():
     lines = (SYNTHETIC / "input.xx").read_text().splitlines()
     first, second = (smtkit.Decoder(SYNTHETIC / "rules/moses.ini", ["-cbp", "8"]) for _ in range(2))
     assert [first.decode(line, 5) for line in lines] == [second.decode(line, 5) for line in lines[::-1]][::-1]
+
+
+def test_a_parsed_line_is_refused():
+    decoder = smtkit.Decoder(SYNTHETIC / "rules/moses.ini")
+    with pytest.raises(smtkit.InputError, match='syntactic labels are not supported .<tree label="NP">'):
+        decoder.decode('<tree label="NP"> la kato </tree> .')
+
+
+def test_the_old_syntax_weighs_the_language_model_and_words_in_log10(tmp_path):
+    rules = SYNTHETIC / "rules"
+    lines = ["[search-algorithm]", 3, "[mapping]", "0 T 0", "1 T 1", "[max-chart-span]", 20, 1000]
+    lines += ["[ttable-file]", f"6 0 0 4 {rules}/rule-table.gz", f"6 0 0 1 {rules}/glue-grammar"]
+    lines += ["[lmodel-file]", f"8 0 3 {rules.parent}/lm.arpa.gz", "[weight-l]", 0.5, "[weight-w]", -1]
+    decoder = smtkit.Decoder(write(tmp_path / "moses.ini", [*lines, "[weight-t]", *[0.2] * 4, 1]))
+    [best] = decoder.decode((SYNTHETIC / "input.xx").read_text().splitlines()[0])
+    assert (best.text, best.score) == (
+        "a owl small the books big sees .",
+        pytest.approx(1.281, abs=1e-3),
+    )  # Moses'

@@ -6,9 +6,10 @@ from dataclasses import replace
 from smtkit.decoder.config._factors import Factors
 from smtkit.decoder.config._ini import FeatureLine, Ini, as_integer
 from smtkit.decoder.config._mapping import Path, decoding_paths
+from smtkit.decoder.config._sections import CHART_SEARCH
 from smtkit.phrases.table._gaps import SYNTAX
 
-_CHART, _OTHER_PARSERS = "3", ("5", "6", "7", "8", "9")
+_OTHER_PARSERS = ("5", "6", "7", "8", "9")
 _USUAL_SPAN, _LONGEST_SPAN = 20, 200
 _OF_PHRASES = (
     *(
@@ -25,7 +26,7 @@ _log = logging.getLogger("smtkit")
 
 
 def uses_chart(ini: Ini) -> bool:
-    return ini.value("search-algorithm", "0").text == _CHART
+    return ini.value("search-algorithm", "0").text == CHART_SEARCH
 
 
 def chart_paths(ini: Ini, table_lines: list[FeatureLine], glue: FeatureLine) -> tuple[list[Path], list[int]]:

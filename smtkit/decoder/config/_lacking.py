@@ -49,7 +49,7 @@ LACKING_SECTIONS = {  # their names, by cause and remedy
         "output-word-graph owg lattice-samples output-search-graph-slf output-search-graph-pb "
         "unpruned-search-graph include-lhs-in-search-graph"
     ),
-    ("reports on each translation are not written", "Use -tt, which gives each phrase's links and scores."): (
+    ("reports on each translation are not written", "Use -t, or -tt with a phrase-based model."): (
         "translation-details T translation-all-details Tall print-all-derivations"
     ),
     (

@@ -1,8 +1,9 @@
 """The ini syntax of Moses up to release 1.0, rewritten as [feature] and [weight] sections."""
 
+import math
 from collections import Counter
 
-from smtkit.decoder.config._sections import OLD_SECTIONS, TRUE_WORDS, Value
+from smtkit.decoder.config._sections import CHART_SEARCH, OLD_SECTIONS, TRUE_WORDS, Value
 
 _TABLES = {
     "0": "PhraseDictionaryMemory",
@@ -27,14 +28,24 @@ def _type(line: Value, number: str, types: dict[str, str]) -> str:
     return types[number]
 
 
+def _for_natural_logs(weight: Value) -> Value:
+    """The old chart decoder counted its language models and its word penalty in log10."""
+    try:
+        return Value(f"{float(weight.text) / math.log(10):.9g}", weight.path, weight.line)
+    except ValueError:
+        return weight  # it is reported where weights are read
+
+
 class _Converter:
-    def __init__(self, old: dict[str, list[Value]]) -> None:
+    def __init__(self, old: dict[str, list[Value]], is_chart: bool) -> None:
         self._old, self._numbers = old, Counter[str]()
         self._left = {
             name: [Value(word, line.path, line.line) for line in lines for word in line.text.split()]
             for name, lines in old.items()
             if name.startswith("weight-")
         }
+        for name in self._left.keys() & {"weight-l", "weight-w"} if is_chart else ():
+            self._left[name] = list(map(_for_natural_logs, self._left[name]))
         self.features, self.weights = list[Value](), list[Value]()
 
     def _add(self, origin: Value, kind: str, keys: str, section: str, count: str) -> None:
@@ -110,6 +121,8 @@ def modernize(sections: dict[str, list[Value]]) -> None:
         raise values[0].error(
             f"'{name}' mixes Moses' old syntax with the new", "Use [feature] and [weight] alone."
         )
-    converter = _Converter(old)
+    converter = _Converter(
+        old, CHART_SEARCH in [value.text for value in sections.get("search-algorithm", [])]
+    )
     converter.convert()
     sections.update(feature=converter.features, weight=converter.weights)

@@ -7,6 +7,7 @@ from smtkit.core._errors import InputError, StrPath, suggest
 from smtkit.decoder.config._lacking import LACKING_SECTIONS
 
 _log = logging.getLogger("smtkit")
+CHART_SEARCH = "3"  # as a search-algorithm
 TRUE_WORDS = ("1", "true", "yes", "y")
 # name: (alias, what it sets)
 SECTIONS = {

@@ -13,18 +13,21 @@ from smtkit.decoder.input._lattices import (
     EMPTY_WORD,
     LATTICES,
     NETWORKS,
+    TREES,
     LatticeReader,
     input_type,
     networks_of,
 )
 from smtkit.decoder.input._markup import MalformedMarkup, parse_markup
 from smtkit.decoder.input._sentence import Sentence, split_words
+from smtkit.phrases.table._gaps import SYNTAX
 from smtkit.text._factors import split_factors
 from smtkit.text.files._reader import read_lines
 
 XML_MODES = ("pass-through", "ignore", "inclusive", "exclusive", "constraint")
 _PUNCTUATION = frozenset(',.!?:;"')
 _SEGMENT = re.compile(r"[ \t]*<seg(?:\s[^>]*)?>", re.IGNORECASE)
+_TREE = re.compile(r'<tree\s[^>]*?label="[^"]*"')
 _log = logging.getLogger("smtkit")
 
 
@@ -66,6 +69,7 @@ class InputFormat:
         self._placeholders = ini.integer("placeholder-factor", -1, -1) >= 0
         self._at_punctuation = ini.switch("monotone-at-punctuation")
         kind = input_type(ini)
+        self._takes_trees = kind == TREES
         self.lattices = LatticeReader(ini, kind == NETWORKS) if kind in (NETWORKS, LATTICES) else None
         signs = filter(None, ["<", self._brackets[0], self._delimiter])
         self._special = re.compile("|".join(map(re.escape, signs)))
@@ -108,6 +112,8 @@ class InputFormat:
 
     def _parse(self, line: str) -> Sentence:
         line = _unwrapped(line)
+        if self._takes_trees and (tree := _TREE.search(line)):
+            raise InputError(f"{SYNTAX[0]} ({tree[0]}>)", "Give the words without their parse.")
         sentence = self.lattices.read(line) if self.lattices else Sentence(split_words(line))
         if self.reads_markup and not self.lattices:
             try:
