@@ -1,8 +1,9 @@
-"""Rule extraction against train-model.perl, and chart decoding against Moses and Moses2 to the same score."""
+"""Rule extraction against train-model.perl; chart decoding against Moses and Moses2, and by line length."""
 
 import gzip
 import re
 import shutil
+import sys
 from statistics import fmean
 
 from benchmarks.decoding import TOLERANCE
@@ -11,11 +12,11 @@ from smtkit.metrics._scores import corpus_bleu
 from smtkit.text._escape import escape
 from smtkit.text.files._reader import read_lines
 
-OUR_SHARES = (0.5, 0.7, 1, 1.2, 1.5, 2, 2.8, 4, 5.6, 8, 16)  # of the peer's pop limit
+OUR_SHARES = (0.5, 0.7, 1, 1.2, 1.4, 1.6, 1.8, 2, 2.4, 2.8, 4, 5.6, 8, 16)  # of the peer's pop limit
 
 
 def add_options(add, path):
-    add("--moses", type=path, required=True, help="a built mosesdecoder folder")
+    add("--moses", type=path, help="a built mosesdecoder folder")
     add("--source", type=path, help="tokenised and cleaned text, to compare extraction on")
     add("--target", type=path)
     add("--pairs", type=int, help="how many of its lines (default: all)")
@@ -25,6 +26,12 @@ def add_options(add, path):
     add("--lines", type=int, help="how many of its lines (default: all)")
     add("--peers", nargs="+", choices=("Moses2", "Moses"), default=["Moses2", "Moses"])
     add("--pop-limit", type=int, nargs="+", default=[200], help="the peers'")
+    add(
+        "--lengths",
+        type=int,
+        nargs="+",
+        help="in place of the peers: time the input in lines of so many words",
+    )
     add("--rounds", type=int, default=3)
 
 
@@ -131,7 +138,25 @@ def _compare_decoding(options):
             compare(title, ours.without(our_start_up), peer, theirs.without(start_up))
 
 
+def _time_lengths(options):
+    """The same words each time, so the rules to be found and scored are nearly the same."""
+    words = " ".join(read_lines(_escaped_copy(options.input, options.work / "input", options.lines))).split()
+    decode, jobs = [*SMTKIT, "decode", "-f", options.model / "moses.ini", "-threads", options.threads], []
+    for length in options.lengths:
+        lines = (" ".join(words[at : at + length]) + "\n" for at in range(0, len(words), length))
+        (text := options.work / f"lines-of-{length}").write_text("".join(lines), encoding="utf-8")
+        jobs.append((decode, text))
+    start_up, *costs = in_turn([(decode,), *jobs], options.rounds)
+    for length, cost in zip(options.lengths, costs, strict=True):
+        print(f"Lines of {length} words: {1e3 * cost.without(start_up).busy / len(words):.2f} ms a word")
+
+
 def main(options):
+    if options.lengths:
+        _time_lengths(options)
+        return
+    if options.moses is None:
+        sys.exit("Give --moses, or --lengths.")
     if options.source:
         _compare_extraction(options)
     if options.model:
