@@ -30,6 +30,7 @@ def test_it_translates_well(trained, corpus):
     types = {line.type for line in Ini.read(trained / "moses.ini").features}
     assert types.isdisjoint({"Distortion", "LexicalReordering", "JointModel"})
     assert ("ClassLM" in types) == (trained.name == "best")
+    assert "Phrase pairs" not in (trained / "report.html").read_text(encoding="utf-8")
 
 
 def test_terms_tags_and_brackets_survive(trained, corpus):

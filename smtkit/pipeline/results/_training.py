@@ -29,6 +29,7 @@ class TrainingSummary:
     dev_line_accuracy: float | None = None  # only for a model of characters
     corpora: list[tuple[str, int]] = field(default_factory=list)  # each training file's name and pairs
     learnt_dev_pairs: bool = False  # after tuning; `pairs` and the dev figures are from before
+    hierarchical: bool = False  # whether `phrase_pairs` counts rules
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ def summary_rows(summary: TrainingSummary) -> list[tuple[str, str]]:
     ]
     if summary.learnt_dev_pairs:
         rows.append(("Held out", f"{summary.dev_pairs:,} more for tuning, and learnt afterwards"))
-    rows.append(("Phrase pairs", f"{summary.phrase_pairs:,}"))
+    rows.append(("Rules" if summary.hierarchical else "Phrase pairs", f"{summary.phrase_pairs:,}"))
     if summary.ngrams:
         rows.append(("N-grams", f"{summary.ngrams:,}"))
     rows.append(("Model size", f"{summary.size / 1e6:,.1f} MB"))

@@ -137,6 +137,7 @@ def measure(data: Data, model: Written, engine: Engine, seconds: dict[str, float
         seconds=seconds,
         characters=data.files.characters,
         corpora=list(data.files.parts),
+        hierarchical=model.settings.hierarchical,
     )
     dev = None
     if data.dev and model.tuned:

@@ -46,7 +46,7 @@ def _glue_grammar(path: Path, _: Resources) -> None:
 
 
 def glue_step() -> Step:
-    return Step("phrases", _glue_grammar, (), here=True)
+    return Step("glue rules", _glue_grammar, (), here=True)
 
 
 def chart_search(settings: TrainingSettings) -> dict[str, list[Any]]:
