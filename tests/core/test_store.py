@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from smtkit import InputError
-from smtkit.core._store import Store, is_store, write_store
+from smtkit.core._store import Store, is_store, release_pages, write_store
 
 DATA = np.random.default_rng(0).integers(0, 256, 20_000, np.uint8)
 
@@ -89,3 +89,10 @@ def test_a_model_file_without_its_header_is_not_taken_for_text(path):
         assert is_store(path)
         with pytest.raises(InputError, match="damaged"):
             Store(path, "sample", 2)
+
+
+def test_released_pages_are_read_again(path, monkeypatch):
+    monkeypatch.setattr("smtkit.core._store._HUGE", 0)
+    for array in (Store(path, "sample", 2).array("data"), DATA.copy()):
+        release_pages(array)
+        assert (array == DATA).all()

@@ -15,6 +15,8 @@ from smtkit.decoder.config._ini import Ini
 from smtkit.decoder.config._sections import parse_flags
 from smtkit.decoder.input._sentence import Mark, Sentence
 from smtkit.decoder.output._format import Format
+from smtkit.phrases.moses._glue import write_glue
+from smtkit.phrases.table._gaps import GAP
 from smtkit.phrases.table._reordering import ReorderingType
 
 CLASSES = ROOT / "tests/stored/classes"  # a model with every feature that rests on classes
@@ -40,6 +42,18 @@ FLAGS = {
     "-report-segmentation-enriched": [1],
     "-print-alignment-info-in-n-best": [1],
 }
+CHART_FLAGS = {
+    "-max-chart-span": [0, 1, 2, 5, 70],
+    "-beam-threshold": [0, 0.1, 1],
+    "-translation-option-threshold": [0.01, 1],
+    "-max-trans-opt-per-coverage": [0, 1, 3],
+    "-monotone-at-punctuation": [1],
+    "-drop-unknown": [1],
+    "-mark-unknown": [1],
+    "-minimum-bayes-risk": [1],
+    "-report-segmentation": [1],
+    "-print-alignment-info-in-n-best": [1],
+}
 
 
 def _probability(rng):
@@ -63,6 +77,17 @@ def _operation_model(rng, path):
     text = write(path.with_suffix(".text"), [" ".join(rng.choices(names, k=9)) for _ in range(30)])
     estimate_lm(text, path, order=rng.randint(2, 4), threads=1)
     return f"OpSequenceModel path={path} support-features={rng.choice(['yes', 'no'])}"
+
+
+def _language_models(rng, folder):
+    for number in range(rng.choice([0, 1, 1, 2])):
+        order, path = rng.randint(1, 7), folder / f"lm{number}"
+        model = samples.language_model(rng, order)
+        path.unlink(missing_ok=True)  # the last one may still be mapped
+        path.write_bytes(
+            samples.probing(model) if 1 < order < 4 and rng.random() < 0.5 else samples.arpa(rng, model)
+        )
+        yield f"KENLM path={path} oov-feature={rng.choice([0, 1])}"
 
 
 def _text_model(rng, folder, words, reads_lattices):
@@ -115,20 +140,45 @@ def _text_model(rng, folder, words, reads_lattices):
         rows = [[*key, [str(_probability(rng)) for _ in range(width)]] for key in keys]
         write(folder / f"reordering{number}", [" ||| ".join(map(" ".join, row)) for row in rows])
         features.append(f"LexicalReordering type={name} path={folder}/reordering{number}")
-    for number in range(rng.choice([0, 1, 1, 2])):
-        order, path = rng.randint(1, 7), folder / f"lm{number}"
-        model = samples.language_model(rng, order)
-        path.unlink(missing_ok=True)  # the last one may still be mapped
-        path.write_bytes(
-            samples.probing(model) if 1 < order < 4 and rng.random() < 0.5 else samples.arpa(rng, model)
-        )
-        features.append(f"KENLM path={path} oov-feature={rng.choice([0, 1])}")
+    features += _language_models(rng, folder)
     backoffs = [rng.choice([0, 0, 1, 3]) for _ in range(n_paths + 1)]
     write(
         folder / "moses.ini",
         ["[feature]", *features, "[mapping]", *mapping, "[decoding-graph-backoff]", *backoffs],
     )
     return [source for source, _ in pairs]
+
+
+def _rule(rng, words):
+    source = rng.choices(words, k=rng.choice([1, 1, 2, 3, 5]))
+    target = rng.choices([*samples.WORDS, *ODD_WORDS], k=rng.choice([0, 1, 1, 2, 9]))
+    gaps = rng.sample(range(len(source)), rng.randint(0, 2) if len(source) > 1 else 0)
+    places = sorted(rng.sample(range(len(target) + len(gaps)), len(gaps)))
+    for i, j in zip(gaps, places, strict=True):
+        source[i] = GAP
+        target.insert(j, GAP)
+    links = samples.links(rng, len(source), len(target)) if target else []
+    links = [
+        *zip(gaps, places, strict=True),
+        *((i, j) for i, j in links if GAP not in (source[i], target[j])),
+    ]
+    fields = [*source, "[X]"], [*target, "[X]"], [str(_probability(rng))], [f"{i}-{j}" for i, j in links]
+    return " ||| ".join(map(" ".join, fields))
+
+
+def _rule_model(rng, folder, words):
+    """The same with one or two tables of rules. Returns phrases of their words."""
+    features = rng.sample(["WordPenalty", "PhrasePenalty", "UnknownWordPenalty"], rng.choice([0, 3, 3]))
+    n_tables = rng.choice([1, 1, 2])
+    for number in range(n_tables):
+        write(folder / f"table{number}", [_rule(rng, words) for _ in range(rng.choice([1, 10, 80]))])
+        keys = f"num-features=1 table-limit={rng.choice([0, 1, 20, LARGEST])}"
+        features.append(f"PhraseDictionaryMemory path={folder}/table{number} {keys}")
+    write_glue(folder / "glue")
+    features += [f"PhraseDictionaryMemory path={folder}/glue num-features=1", *_language_models(rng, folder)]
+    mapping = [f"{k} T {k}" for k in range(n_tables + 1)]
+    write(folder / "moses.ini", ["[search-algorithm]", 3, "[feature]", *features, "[mapping]", *mapping])
+    return [rng.choices(words, k=3) for _ in range(20)]
 
 
 def _factored_model(rng, folder, reads_lattices):
@@ -261,14 +311,14 @@ def _lattice(rng, phrases, longest, is_network):
     return mutated(rng, text.encode(), True).decode(errors="replace") if n and rng.random() < 0.2 else text
 
 
-def _check(found, distinct):
+def _check(found, distinct, has_rules):
     assert found
     assert not distinct or len({each.text for each in found}) == len(found)
     for each in found:
         assert math.isfinite(each.score)
-        assert sorted(at for part in each.segments for at in part.source) == list(
-            range(len(each.source_words))
-        )
+        covered = [at for part in each.segments for at in part.source]
+        covered = set(covered) if has_rules else covered  # two runs of a rule may stand for the same words
+        assert sorted(covered) == list(range(len(each.source_words)))
         assert [at for part in each.segments for at in part.target] == list(range(len(each.target_words)))
         assert all(0 <= i < len(each.source_words) and 0 <= j < len(each.target_words) for i, j in each.links)
 
@@ -276,9 +326,10 @@ def _check(found, distinct):
 def try_decoding(folder, seed):
     """Returns whether the model was refused. The file `case` says what was tried last."""
     rng = random.Random(seed)
+    has_rules = rng.random() < 0.2
     flags = [
         str(part)
-        for flag, values in FLAGS.items()
+        for flag, values in (CHART_FLAGS if has_rules else FLAGS).items()
         if rng.random() < 0.3
         for part in (flag, rng.choice(values))
     ]
@@ -293,9 +344,9 @@ def try_decoding(folder, seed):
         "5",
     ]
     flags += ["-xml-input", rng.choice(["ignore", "inclusive", "exclusive", "constraint"])]
-    if longest > 15:  # without these, the number of coverages explodes
+    if longest > 15 and not has_rules:  # without these, the number of coverages explodes
         flags = ["-stack-diversity", "0", "-cube-pruning-diversity", "0", *flags]
-    kind = rng.choice([0, 0, 0, 1, 2, 2])
+    kind = 0 if has_rules else rng.choice([0, 0, 0, 1, 2, 2])
     if kind:
         flags += [
             "-inputtype",
@@ -303,7 +354,9 @@ def try_decoding(folder, seed):
             "-feature-add",
             f"InputFeature real-word-count={rng.choice([0, 1])}",
         ]
-    if rng.random() < 0.3:
+    if has_rules:
+        path, phrases = folder / "moses.ini", _rule_model(rng, folder, samples.WORDS[: rng.choice([1, 4, 4])])
+    elif rng.random() < 0.3:
         words = " ".join(lines_of(CLASSES / "input")).lower().replace(".", "").split()
         path, phrases = (
             CLASSES / "model/moses.ini",
@@ -339,7 +392,7 @@ def try_decoding(folder, seed):
         except InputError as error:
             assert error.remedy
             continue
-        _check(found.translations, distinct)
+        _check(found.translations, distinct, has_rules)
         assert (
             form.best(0, found.chosen).count("\n") == form.n_best(0, found.translations[-1]).count("\n") == 1
         )

@@ -171,3 +171,16 @@ def test_a_table_for_pruning_keeps_the_commonest_rules_with_their_scores(tmp_pat
     assert 100 < len(kept) <= 300 and all(whole[key] == row for key, row in kept.items())
     assert min(row[2][2] for row in kept.values()) >= max(whole[key][2][2] for key in whole.keys() - kept)
     assert tables[0].keys() - whole.keys() == tables[1].keys() - kept.keys()  # those of single words
+
+
+def test_rules_that_differ_only_in_the_order_of_gaps_keep_their_own_counts(tmp_path):
+    """Moses joins its two half tables line by line, and can give each of these the other's count."""
+    straight, crossed = {(1, 0), (2, 1), (3, 2)}, {(0, 1), (1, 2), (3, 0)}
+    corpus = ["a b a c"] * 3, ["y on z", "z on y", "z on y"], [straight, crossed, crossed]
+    extract(tmp_path, *corpus, hierarchical=True, min_gap_words=1)
+    found, expected = read_rules(tmp_path / "out/rule-table.gz"), brute_force(*corpus, least=1)
+    keys = [
+        (f"a {GAP} a {GAP} [X]", f"{GAP} on {GAP} [X]", gaps) for gaps in (((1, 0), (3, 2)), ((1, 2), (3, 0)))
+    ]
+    counts = [found[key][2][2] for key in keys]
+    assert counts == pytest.approx([expected[key] for key in keys], rel=1e-4) and counts[0] < counts[1]
