@@ -7,7 +7,6 @@ from pathlib import Path
 
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
-from smtkit.decoder._combination import CombinedEngine
 from smtkit.decoder._engine import Engine
 from smtkit.decoder.config._ini import MANIFEST, Ini
 from smtkit.decoder.input._lattices import NETWORKS, input_type
@@ -36,7 +35,6 @@ from smtkit.translate._backend import Backend
 from smtkit.translate._exact_matches import ExactMatches, Finder, Matching
 from smtkit.translate._learning import Learner, Learning
 from smtkit.translate._messages import Messages
-from smtkit.translate._partners import check_partners
 from smtkit.translate._phrase_based import CharacterBased, PhraseBased
 from smtkit.translate.lines._glossary import Glossary
 from smtkit.translate.lines._protection import Protector
@@ -53,7 +51,6 @@ class Wishes:
     split: bool = True  # a line of raw text into its sentences
     exact_matches: bool = True  # what the training data translates comes back as it does there
     domain: str = GENERAL  # whose learnt pairs are preferred
-    partner: Path | None = None  # a second model, which answers together with the first
 
     @staticmethod
     def of(
@@ -62,18 +59,13 @@ class Wishes:
         protect: bool | None,
         split: bool = True,
         exact_matches: bool = True,
-        combine: StrPath | None = None,
     ) -> "Wishes":
         if glossary is None or isinstance(glossary, Mapping):
             terms = None if glossary is None else Glossary(glossary.items())
         else:
             source, target = languages_of(model)
             terms = Glossary.read(glossary, (source or None, target or None))
-        if combine is not None:
-            check_partners(model, Path(combine))
-        return Wishes(
-            terms, protect, split, exact_matches, partner=None if combine is None else Path(combine)
-        )
+        return Wishes(terms, protect, split, exact_matches)
 
 
 _NO_WISHES = Wishes()
@@ -133,10 +125,7 @@ def open_phrase_based(
         )
     manifest = read_manifest(model, TRAINED)
     is_cipher = "decipherment" in manifest  # whose words may be numbers
-    if wishes.partner is None:
-        engine = Engine(Ini.read(model / INI), resources)
-    else:
-        engine = CombinedEngine(Ini.read(model / INI), Ini.read(wishes.partner / INI), resources)
+    engine = Engine(Ini.read(model / INI), resources)
     source = Preparation.load(model / SOURCE_PREPARATION, engine.tables[0].source_words)
     target = Preparation.load(model / TARGET_PREPARATION, engine.tables[0].target_words)
     if isinstance(source.cutter, CharacterCutter):
@@ -161,9 +150,7 @@ def _open_trained(model: Path, resources: Resources, wishes: Wishes) -> Backend:
     matches = ExactMatches(finders, wishes.glossary) if finders else None
     decoder = open_phrase_based(model, resources, wishes, matches)
     compiled = _wrapped(decoder, wishes, matches)
-    if wishes.partner:
-        compiled.kind = "a combination of two models"
-    if wishes.partner or not decoder.completes:
+    if not decoder.completes:
         return compiled
 
     def adapted(engine: Engine, learnt: Finder, habits: Habits) -> Backend:

@@ -28,7 +28,6 @@ class Translator:
         protect: bool | None = None,
         split: bool = True,
         exact_matches: bool = True,
-        combine: StrPath | None = None,
         threads: int | None = None,
         scheduler: str | None = None,
     ) -> "Translator":
@@ -37,11 +36,10 @@ class Translator:
         `glossary` forces the translations of terms. `protect` keeps numbers, addresses, placeholders and
         tags intact; it is on for a model from `train`, and off for others. Without `split`, a line of
         raw text is taken as one sentence. Without `exact_matches`, a segment of the training data is
-        translated like any other. `combine` is a second model of the same text, which answers together with
-        the first.
+        translated like any other.
         """
         found = find_model(Path(model))
-        wishes = Wishes.of(found, glossary, protect, split, exact_matches, combine)
+        wishes = Wishes.of(found, glossary, protect, split, exact_matches)
         translator = cls()
         translator._batcher = Batcher.open(found, Resources(threads, scheduler=scheduler), wishes)
         return translator

@@ -5,8 +5,9 @@ import shutil
 import pytest
 from support import ROOT, write
 
-from smtkit import InputError, Translator
+from smtkit import Translator
 from smtkit.cli._main import main
+from smtkit.learn._holdings import holds_pairs
 
 PAIRS = [
     ("La lampa lo libro vidas.", "The lantern sees the book."),
@@ -92,14 +93,11 @@ def test_export_says_that_it_leaves_the_pairs_out(model, tmp_path, capsys):
     assert "Learnt pairs are left out" in capsys.readouterr().err
 
 
-def test_a_model_whose_pairs_are_taken_back_can_be_combined_again(tmp_path):
+def test_a_model_whose_pairs_are_taken_back_holds_none(tmp_path):
     model = shutil.copytree(ROOT / "tests/stored/baseline/model", tmp_path / "model")
     translator = Translator.load(model)
     number = translator.learn(*PAIRS[0])
     for change in (translator.fold, lambda: translator.take_back(number)):
-        with pytest.raises(InputError, match="cannot use learnt pairs"):
-            Translator.load(model, combine=model)
+        assert holds_pairs(model)
         change()
-    assert Translator.load(model, combine=model).translate(["Lo kato vidas."]) == translator.translate(
-        ["Lo kato vidas."]
-    )
+    assert not holds_pairs(model)

@@ -4,7 +4,7 @@ import xmlrpc.client
 
 import pytest
 from serve.serving import LINE, TRANSLATION, serving_paths
-from support import ROOT, SYNTHETIC, contents, lines_of, read_n_best, write
+from support import SYNTHETIC, contents, lines_of, read_n_best, write
 
 import smtkit
 from smtkit.cli._main import main
@@ -92,28 +92,6 @@ def test_train_model_perls_flags(tmp_path):
 def test_options_that_cannot_apply_are_refused(tmp_path, options, message):
     with pytest.raises(smtkit.InputError, match=message):
         smtkit.train("a", "b", tmp_path / "model", **{"hierarchical": True} | options)
-
-
-def test_two_models_answer_together(trained, model, corpus):
-    with pytest.raises(smtkit.InputError, match="prepares its text in another way"):
-        smtkit.Translator.load(ROOT / "tests/stored/baseline/model", combine=trained)
-    both, *alone = (
-        smtkit.Translator.load(folder, exact_matches=False, combine=partner)
-        for folder, partner in ((model, trained), (model, None), (trained, None))
-    )
-    # Words in the wrong order make the two disagree.
-    lines = [" ".join(line.split()[-2::-1]) for line in lines_of(corpus / "test.xx")[:15]]
-    sources = set()
-    for line, text in zip(lines, both.translate(lines), strict=True):
-        best = both.alternatives(line, 3)[0]
-        is_partners = best.features["PartnerLM0"] != [0]
-        assert best.text == text and (best.features["LM0"] == [0]) == is_partners
-        assert text in [each.text for each in alone[is_partners].alternatives(line, 30)]
-        sources.add(is_partners)
-    assert sources == {False, True}
-    with pytest.raises(smtkit.InputError, match="takes no scorer"):
-        both.add_scorer(lambda source, texts: map(len, texts))
-    assert len(both.alternatives(" ".join(lines_of(corpus / "test.xx")[:3]), 4)) > 1
 
 
 def test_documents_and_the_server(trained, tmp_path):

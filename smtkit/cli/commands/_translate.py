@@ -72,21 +72,12 @@ def run(arguments: list[str]) -> None:
     names = ", ".join([LINES, *FORMATS])
     parser.add_argument("--format", metavar="NAME", help=f"{names} (default: by the input's suffix)")
     parser.add_argument("--domain", metavar="NAME", help="prefer the pairs that were learnt under this name")
-    description = (
-        "a second model of the same text, such as a hierarchical one, to answer together with the first"
-    )
-    parser.add_argument("--combine", metavar="DIR", help=description)
     parser.add_scheduler()
     options = parser.options(arguments)
     job = FileJob.of(options["input"], options["output"], options.get("format"))
     model = find_model(Path(options["model"]))
     wishes = Wishes.of(
-        model,
-        options.get("glossary"),
-        options.get("protect"),
-        options["split"],
-        options["exact_matches"],
-        options.get("combine"),
+        model, options.get("glossary"), options.get("protect"), options["split"], options["exact_matches"]
     )
     resources = Resources(options.get("threads"), scheduler=options.get("scheduler"))
     with progress_bars() if _shows_progress(job) else nullcontext():

@@ -24,18 +24,8 @@ def _matches(sentences: list[list[str]], order: int) -> ndarray:
     return (present @ present.T).astype(np.float64)
 
 
-def posteriors(candidates: list[Translation], scale: float) -> ndarray:
-    scores = scale * np.array([candidate.score for candidate in candidates])
-    shares = np.exp(scores - scores.max())
-    return shares / shares.sum()
-
-
 def least_risk(candidates: list[Translation], scale: float) -> Translation:
-    return candidates[likeliest_by_bleu(candidates, posteriors(candidates, scale))]
-
-
-def likeliest_by_bleu(candidates: list[Translation], shares: ndarray) -> int:
-    """Which has the highest expected sentence BLEU, smoothed by adding 1 from the second order on."""
+    """The one with the highest expected sentence BLEU, smoothed by adding 1 from the second order on."""
     sentences = [candidate.target_words for candidate in candidates]
     lengths = np.array([len(words) for words in sentences], np.float64)
     own = np.maximum(lengths, 1)[:, None]
@@ -44,4 +34,5 @@ def likeliest_by_bleu(candidates: list[Translation], shares: ndarray) -> int:
         precisions *= (_matches(sentences, order) + 1) / (np.maximum(own - order + 1, 0) + 1)
     bleu = precisions ** (1 / _ORDER) * np.exp(np.minimum(1 - lengths / own, 0))
     np.fill_diagonal(bleu, 1)
-    return int(np.argmax((bleu * shares).sum(axis=1)))
+    scores = scale * np.array([candidate.score for candidate in candidates])
+    return candidates[int(np.argmax((bleu * np.exp(scores - scores.max())).sum(axis=1)))]

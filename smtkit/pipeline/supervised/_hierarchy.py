@@ -19,7 +19,7 @@ RULE_DEFAULTS = {
     "reordering": "distance",
     "distortion_limit": TrainingSettings.distortion_limit,
     "joint": "none",
-    "pop_limit": 300,
+    "pop_limit": 400,
 }
 _OF_PHRASES = ("max_phrase_length", "reordering", "distortion_limit", "mdl", "class_tables", "csm", "joint")
 _OFF = ("none", "distance")
