@@ -10,7 +10,8 @@ inline void smt_prefetch(const void*) {}
 inline int smt_lowest_bit(uint64_t x) { unsigned long i; _BitScanForward64(&i, x); return i; }
 inline int smt_highest_bit(uint64_t x) { unsigned long i; _BitScanReverse64(&i, x); return i; }
 #else
-inline void smt_prefetch(const void* p) { __builtin_prefetch(p); }
+// Without the empty statement, GCC takes a function that only prefetches for pure, and drops its calls.
+inline void smt_prefetch(const void* p) { __builtin_prefetch(p); __asm__ __volatile__(""); }
 inline int smt_lowest_bit(uint64_t x) { return __builtin_ctzll(x); }
 inline int smt_highest_bit(uint64_t x) { return 63 - __builtin_clzll(x); }
 #endif
