@@ -160,7 +160,7 @@ def test_histogram_pruning_keeps_the_likeliest_states(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("order", "histogram", "lexical", "lm"), [(1, 3, 2, 5), (3, 8, 3, 12), (4, 20, 1, 0)]
+    ("order", "histogram", "lexical", "lm"), [(1, 1, 2, 30), (3, 8, 3, 12), (4, 20, 1, 0), (5, 300, 6, 7)]
 )
 def test_bounds_on_words_leave_out_only_edges_that_would_be_pruned(tmp_path, order, histogram, lexical, lm):
     case = Case(tmp_path, 3, order, n_targets=40, longest=12, n_lines=30)

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport log
 from libcpp.algorithm cimport nth_element, reverse, sort
 
-from smtkit.core.native._basics cimport NONE, home_slot
+from smtkit.core.native._basics cimport NONE
 from smtkit.decipher.lexicon._channel cimport EMPTY
 
 import numpy as np
@@ -24,6 +24,9 @@ cdef class Lattice:
         """No column is offered more than `most_edges`."""
         self.histogram, self.threshold = histogram, threshold
         self.slots.assign(2 * most_edges, NONE)
+        self.used_slots.resize(most_edges)
+        self.fresh.resize(most_edges)
+        self.pending.resize(most_edges)
         self.posterior.assign(n_words, 0)
 
     cdef int begin(self, uint32_t state) except -1 nogil:
@@ -33,42 +36,41 @@ cdef class Lattice:
         self.first.push_back(1)
         return 0
 
-    cdef int add(self, uint32_t start, uint32_t state, word_t word, int32_t position, double weight) except -1 nogil:
-        """Offers the open column an edge into `state`."""
-        cdef double score = self.hypotheses[start].forward * weight
-        cdef uint32_t slot
-        if score < self.cutoff:
-            return 0
-        self.cutoff = max(self.cutoff, score * self.threshold)
-        slot = home_slot(state, self.slots.size())
-        while self.slots[slot] != NONE and self.fresh[self.slots[slot]].state != state:
-            slot = slot + 1 if slot + 1 < self.slots.size() else 0
-        if self.slots[slot] == NONE:
-            self.slots[slot] = self.fresh.size()
-            self.used_slots.push_back(slot)
-            self.fresh.push_back(Hypothesis(0, state))
-        self.fresh[self.slots[slot]].forward += score
-        self.pending.push_back(Edge(weight, start, self.slots[slot], word, position))
-        return 0
-
     cdef double least_kept(self) except -1 nogil:
         """The least score that would survive if the open column were closed now."""
-        if self.fresh.size() < self.histogram:
+        if self.n_fresh < self.histogram:
             return 0
-        self.ranking.assign(self.fresh.begin(), self.fresh.end())
-        nth_element(self.ranking.begin(), self.ranking.begin() + (self.histogram - 1), self.ranking.end(), likelier)
-        return self.ranking[self.histogram - 1].forward
+        cdef size_t i, place = self.n_fresh - self.histogram
+        self.scores.resize(self.n_fresh)
+        for i in range(self.n_fresh):
+            self.scores[i] = self.fresh[i].forward
+        nth_element(self.scores.begin(), self.scores.begin() + place, self.scores.end())
+        return self.scores[place]
+
+    cdef int _keep_edges(self, double scale) except -1 nogil:
+        """Those that end in a hypothesis that survived."""
+        cdef Edge* pending = self.pending.data()
+        cdef size_t i, n = 0
+        cdef uint32_t end
+        for i in range(self.n_pending):
+            end = self.renumbered[pending[i].end]
+            pending[n] = pending[i]
+            pending[n].end = end
+            pending[n].weight *= scale
+            n += end != NONE
+        self.edges.insert(self.edges.end(), self.pending.begin(), self.pending.begin() + n)
+        return 0
 
     cdef int close(self, double* divisor) except -1 nogil:
         """Prunes the open column. Given a place for the divisor, also scales it to add up to 1."""
         cdef double scale = 1, total = 0
-        cdef Edge edge
-        cdef size_t i
-        self.ranking.clear()  # in which `state` is an index into `fresh`
-        for i in range(self.fresh.size()):
+        cdef size_t i, n = 0
+        self.ranking.resize(self.n_fresh)  # in which `state` is an index into `fresh`
+        for i in range(self.n_fresh):
             self.slots[self.used_slots[i]] = NONE
-            if self.fresh[i].forward >= self.cutoff:
-                self.ranking.push_back(Hypothesis(self.fresh[i].forward, i))
+            self.ranking[n].forward, self.ranking[n].state = self.fresh[i].forward, i
+            n += self.fresh[i].forward >= self.cutoff
+        self.ranking.resize(n)
         if self.ranking.size() > self.histogram:
             nth_element(self.ranking.begin(), self.ranking.begin() + self.histogram, self.ranking.end(), likelier)
             self.ranking.resize(self.histogram)
@@ -78,21 +80,15 @@ cdef class Lattice:
                 total += self.ranking[i].forward
             divisor[0], scale = total, 1 / total
             self.log_scale += log(total)
-        self.renumbered.assign(self.fresh.size(), NONE)
+        self.renumbered.assign(self.n_fresh, NONE)
         for i in range(self.ranking.size()):
             self.renumbered[self.ranking[i].state] = self.hypotheses.size()
             self.hypotheses.push_back(
                 Hypothesis(self.ranking[i].forward * scale, self.fresh[self.ranking[i].state].state)
             )
         self.first.push_back(self.hypotheses.size())
-        for edge in self.pending:
-            if self.renumbered[edge.end] != NONE:
-                self.edges.push_back(
-                    Edge(edge.weight * scale, edge.start, self.renumbered[edge.end], edge.word, edge.position)
-                )
-        self.fresh.clear()
-        self.pending.clear()
-        self.used_slots.clear()
+        self._keep_edges(scale)
+        self.n_fresh = self.n_pending = 0
         self.cutoff = 0
         return self.first.size() - 2
 

@@ -10,7 +10,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from smtkit.core.native._basics cimport home_slot, prefetch, word_t
-from smtkit.decipher.em._lattice cimport DELETED, SILENT, Lattice
+from smtkit.decipher.em._lattice cimport DELETED, SILENT, Lattice, add_edge
 from smtkit.decipher.em._shortlists cimport LOG2_10, TINY, Candidate, Shortlists
 from smtkit.decipher.em._word_bounds cimport WordBounds
 from smtkit.decipher.lexicon._channel cimport EMPTY, END, Channel, emission
@@ -42,7 +42,8 @@ cdef class Preselection:
     def __init__(self, Successors successors not None, size_t histogram, double threshold, double edit_rate):
         self.successors, self.histogram, self.threshold, self.edit_rate = successors, histogram, threshold, edit_rate
         self.notes.assign(len(successors.model.vocabulary), Note(0, 0, 0, 0))
-        self.bounds = None if threshold or edit_rate else WordBounds(successors)
+        if not threshold and not edit_rate and successors.model.order > 1:
+            self.bounds = WordBounds(successors)
 
     cdef void _prefetch(self, int column, const Candidate* candidates, size_t n_candidates) noexcept nogil:
         """Lets the cache misses of a column's queries overlap."""
@@ -91,7 +92,7 @@ cdef class Preselection:
                 if score * weight >= self.lattice.cutoff:
                     state = self.lattice.hypotheses[at].state
                     weight *= exp2f(LOG2_10 * step(self.successors.model, &state, first[k].word))
-                    self.lattice.add(at, state, first[k].word, position, weight)
+                    add_edge(self.lattice, at, state, first[k].word, position, weight)
             score *= factor * ceiling
             if score < self.lattice.cutoff:
                 continue
@@ -107,14 +108,15 @@ cdef class Preselection:
                     continue
                 if note.looked_up != extension:
                     note.looked_up, note.emission = extension, emission(self.channel, source, arc.word) + TINY
-                self.lattice.add(at, arc.state, arc.word, position, factor * note.emission * arc.probability)
+                weight = factor * note.emission * arc.probability
+                add_edge(self.lattice, at, arc.state, arc.word, position, weight)
         return 0
 
     cdef int _carry(self, int column, int32_t position, double weight) except -1 nogil:
         """Adds edges that leave the target text as it is."""
         cdef uint32_t at
         for at in range(self.lattice.first[column], self.lattice.first[column + 1]):
-            self.lattice.add(at, self.lattice.hypotheses[at].state, EMPTY, position, weight)
+            add_edge(self.lattice, at, self.lattice.hypotheses[at].state, EMPTY, position, weight)
         return 0
 
     cdef int _delete(self, int column) except -1 nogil:
@@ -158,7 +160,7 @@ cdef class Preselection:
             if closes:
                 state = self.lattice.hypotheses[at].state
                 weight = exp2f(LOG2_10 * step(self.successors.model, &state, END))
-            self.lattice.add(at, ROOT, END, SILENT, weight)
+            add_edge(self.lattice, at, ROOT, END, SILENT, weight)
         self.lattice.close(&divisor)
         return 0
 

@@ -5,17 +5,17 @@ cheap, and only a few words have enough to reach the histogram. The result is th
 """
 
 cimport cython
-from libc.math cimport INFINITY, exp2f
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
-from smtkit.core.native._basics cimport NONE, home_slot, prefetch
-from smtkit.decipher.em._shortlists cimport LOG2_10, TINY, Candidate
+from smtkit.decipher.em._lattice cimport add_edge
+from smtkit.decipher.em._proposed cimport Listing
+from smtkit.decipher.em._shortlists cimport TINY
 from smtkit.decipher.lexicon._channel cimport emission
-from smtkit.lm._query cimport step
-from smtkit.lm._successors cimport Walk, next_successor, start_walk
+from smtkit.lm._query cimport Arc
+from smtkit.lm._successors cimport Successors
 
 cdef enum:
-    CACHED_ARCS = 1 << 21
     COMMON = 2048  # words, whose entries in a row are read in one pass rather than searched for
 
 
@@ -24,76 +24,45 @@ cdef class WordBounds:
     """For one thread at a time."""
 
     def __init__(self, Successors successors not None):
-        cdef size_t n_words = len(successors.model.vocabulary), size = max(successors.size, 1)
-        cdef size_t n_listings = max(min(CACHED_ARCS // size, successors.root), 1)
-        self.successors = successors
-        self.listings.assign(n_listings, Listing(NONE, 0))
-        self.listed.resize(n_listings * size)
+        cdef size_t n_words = len(successors.model.vocabulary)
+        self.listings, self.lexical = Listings(successors), LexicalArcs(successors)
         self.words.resize(n_words + 1)
+        self.picked.resize(successors.size + 1)
         self.mass.assign(n_words, 0)
         self.values.assign(n_words, 0)
-        self.marked.assign(n_words, False)
+        self.seen.assign(n_words, False)
+        self.wanted.assign(n_words, False)
 
-    cdef Listing* _listing(self, uint32_t state) noexcept nogil:
-        cdef size_t k, slot = home_slot(state, self.listings.size())
-        cdef Listing* listing = &self.listings[slot]
-        cdef Arc* arcs = &self.listed[slot * self.successors.size]
-        cdef Walk walk
-        if listing.state == state:
-            return listing
-        listing[0] = Listing(state, 0)
-        start_walk(&walk, self.successors, state)
-        while <int>listing.n_arcs < self.successors.size and next_successor(&walk, arcs + listing.n_arcs):
-            if not self.marked[arcs[listing.n_arcs].word] & 1:
-                self.marked[arcs[listing.n_arcs].word] ^= 1
-                listing.n_arcs += 1
-        for k in range(listing.n_arcs):
-            self.marked[arcs[k].word] ^= 1
-        return listing
-
-    cdef size_t _gather(self, Lattice lattice, Shortlists shortlists, int column, word_t row) except? 0 nogil:
-        """Lists the arcs, and sums their mass by word. Returns the number of `words`."""
-        cdef const Candidate* first = shortlists.candidates.data() + shortlists.first[row]
-        cdef size_t k, n_candidates = shortlists.first[row + 1] - shortlists.first[row], n = 0, start, n_words = 0
-        cdef size_t size = self.successors.size
-        cdef uint32_t at, state
-        cdef const Listing* listing
-        cdef const Arc* listed
-        cdef double forward
-        self.arcs.resize(lattice.histogram * (shortlists.size + size))
-        self.ends.clear()
-        cdef Arc* arcs = self.arcs.data()
+    cdef void _gather(self, Lattice lattice, int column) noexcept nogil:
+        """Lists the `words`, those of the lexicon first, and sums the mass of their arcs."""
+        cdef size_t k, n_lexical = self.lexical.n_words, n = n_lexical
         cdef double* mass = self.mass.data()
         cdef word_t* words = self.words.data()
-        cdef const uint8_t* marked = self.marked.data()
-        for k in range(n_candidates):
-            self.marked[first[k].word] = 2  # a bit that listing leaves alone
+        cdef uint8_t* seen = self.seen.data()
+        cdef const Arc* arcs
+        cdef Listing listing
+        cdef double forward
+        cdef word_t word
+        cdef uint32_t at
+        for k in range(n_lexical):
+            words[k] = self.lexical.arcs[k].word
+            seen[words[k]] = True
         for at in range(lattice.first[column], lattice.first[column + 1]):
-            k = home_slot(lattice.hypotheses[at].state, self.listings.size())
-            prefetch(&self.listings[k])
-            prefetch(&self.listed[k * size])
-        for at in range(lattice.first[column], lattice.first[column + 1]):
-            start, forward = n, lattice.hypotheses[at].forward
-            for k in range(n_candidates):
-                state = lattice.hypotheses[at].state
-                arcs[n].probability = exp2f(LOG2_10 * step(self.successors.model, &state, first[k].word))
-                arcs[n].word, arcs[n].state = first[k].word, state
-                n += 1
-            listing = self._listing(lattice.hypotheses[at].state)
-            listed = &self.listed[(listing - self.listings.data()) * size]
+            listing, forward = self.listings.of(lattice.hypotheses[at].state), lattice.hypotheses[at].forward
             for k in range(listing.n_arcs):
-                arcs[n] = listed[k]
-                n += not marked[listed[k].word]
-            for k in range(start, n):
-                words[n_words] = arcs[k].word
-                n_words += mass[arcs[k].word] == 0
-                mass[arcs[k].word] += forward * arcs[k].probability + 1e-300
-            self.ends.push_back(n)
-        for k in range(n_candidates):
-            self.marked[first[k].word] = 0
-        return n_words
+                word = words[n] = listing.words[k]
+                n += not seen[word]
+                seen[word] = True
+                mass[word] += forward * listing.probabilities[k]
+        for k in range(n_lexical):
+            mass[words[k]] = 0
+        for at in range(lattice.first[column], lattice.first[column + 1]):
+            arcs = self.lexical.arcs.data() + self.rows[at - lattice.first[column]]
+            for k in range(n_lexical):
+                mass[words[k]] += lattice.hypotheses[at].forward * arcs[k].probability
+        self.n_words = n
 
-    cdef double _weigh(self, Channel channel, word_t source, size_t n_words) noexcept nogil:
+    cdef double _weigh(self, Channel channel, word_t source) noexcept nogil:
         """Leaves p(f|e) in `values`, and multiplies each word's mass by it. Returns the total."""
         cdef int64_t k = channel.first[channel.row[source]], end = channel.first[channel.row[source] + 1]
         cdef float common[COMMON]
@@ -105,7 +74,7 @@ cdef class WordBounds:
         while k < end and channel.target[k] < COMMON:
             common[channel.target[k]] = channel.value[k]
             k += 1
-        for k in range(<int64_t>n_words):
+        for k in range(<int64_t>self.n_words):
             word = self.words[k]
             if word < COMMON:
                 self.values[word] = channel.rest[word] * backoff + common[word] + TINY
@@ -117,36 +86,53 @@ cdef class WordBounds:
 
     cdef int _add_between(self, Lattice lattice, int column, int32_t position, double low, double high) except -1 nogil:
         """Makes the edges of the words whose mass is at least `low`, and less than `high`."""
-        cdef const Arc* arcs = self.arcs.data()
-        cdef const double* mass = self.mass.data()
-        cdef const Arc* arc
-        cdef uint32_t k, hypothesis = 0, n = 0
-        self.picked.resize(self.arcs.size())
+        cdef size_t k, n, n_lexical = self.lexical.n_words
+        cdef uint8_t* wanted = self.wanted.data()
         cdef uint32_t* picked = self.picked.data()
-        for k in range(self.ends.back()):
-            picked[n] = k
-            n += (mass[arcs[k].word] >= low) & (mass[arcs[k].word] < high)
-        for k in range(n):
-            while picked[k] >= self.ends[hypothesis]:
-                hypothesis += 1
-            arc = arcs + picked[k]
-            lattice.add(
-                lattice.first[column] + hypothesis, arc.state, arc.word, position,
-                <double>self.values[arc.word] * arc.probability,
-            )
+        cdef const Arc* arc
+        cdef Listing listing
+        cdef word_t word
+        cdef uint32_t at
+        for k in range(n_lexical):
+            word = self.words[k]
+            if low <= self.mass[word] < high:
+                for at in range(lattice.first[column], lattice.first[column + 1]):
+                    arc = &self.lexical.arcs[self.rows[at - lattice.first[column]] + k]
+                    add_edge(lattice, at, arc.state, word, position, <double>self.values[word] * arc.probability)
+        for k in range(n_lexical, self.n_words):
+            word = self.words[k]
+            wanted[word] = (self.mass[word] >= low) & (self.mass[word] < high)
+        for at in range(lattice.first[column], lattice.first[column + 1]):
+            listing, n = self.listings.of(lattice.hypotheses[at].state), 0
+            for k in range(listing.n_arcs):
+                picked[n] = k
+                n += wanted[listing.words[k]]
+            for k in range(n):
+                word = listing.words[picked[k]]
+                add_edge(
+                    lattice, at, listing.states[picked[k]], word, position,
+                    <double>self.values[word] * listing.probabilities[picked[k]],
+                )
         return 0
 
     cdef int extend(
         self, Lattice lattice, Shortlists shortlists, int column, word_t source, int32_t position
     ) except -1 nogil:
         """The edges that it makes first may be too few. They then show which others are needed."""
-        cdef size_t k, n_words = self._gather(lattice, shortlists, column, shortlists.channel.row[source])
-        cdef double total = self._weigh(shortlists.channel, source, n_words), guess = 0.4 * total / lattice.histogram
+        cdef size_t k, row = shortlists.channel.row[source], first = shortlists.first[row]
+        cdef uint32_t at
+        self.lexical.begin(shortlists.candidates.data() + first, shortlists.first[row + 1] - first)
+        self.rows.clear()
+        for at in range(lattice.first[column], lattice.first[column + 1]):
+            self.listings.foresee(lattice.hypotheses[at].state)
+            self.rows.push_back(self.lexical.row(lattice.hypotheses[at].state))
+        self._gather(lattice, column)
+        cdef double guess = 0.1 * self._weigh(shortlists.channel, source) / lattice.histogram
         self._add_between(lattice, column, position, guess, INFINITY)
         cdef double least = lattice.least_kept()
         if least < guess:
             self._add_between(lattice, column, position, least, guess)
         lattice.cutoff = least
-        for k in range(n_words):
-            self.mass[self.words[k]] = 0
+        for k in range(self.n_words):
+            self.mass[self.words[k]] = self.seen[self.words[k]] = self.wanted[self.words[k]] = 0
         return 0
