@@ -207,6 +207,11 @@ class Runner:
     def _checkpoint(self, step: Step, midway: Midway) -> Checkpoint:
         return Checkpoint((self._output or self._folder).resolve(), midway.shaping, step.version)
 
+    def is_begun(self, step: Step) -> bool:
+        """Whether an earlier run left a checkpoint of it."""
+        states = [each for each in step.arguments if isinstance(each, Midway)]
+        return any(self._checkpoint(step, each).path.exists() for each in states)
+
     def _value(self, step: Step, argument: Step | Input | Midway) -> Any:
         if isinstance(argument, Midway):
             return self._checkpoint(step, argument)

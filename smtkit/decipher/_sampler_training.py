@@ -2,6 +2,7 @@
 
 import logging
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -94,7 +95,8 @@ class SamplerTraining:
                     self._report(chain, time.perf_counter() - clock)
                     clock = time.perf_counter()
                 advance()
-        return self._training.estimator(counts.scaled(1 / min(s.averaged, s.n_rounds))), chain.sample
+        estimator = replace(self._training.estimator, prior=self._task.prior)
+        return estimator(counts.scaled(1 / min(s.averaged, s.n_rounds))), chain.sample
 
     def _report(self, chain: Chain, seconds: float) -> None:
         pairs = chain.pairs()

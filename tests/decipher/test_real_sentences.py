@@ -101,6 +101,33 @@ def test_an_interrupted_run_goes_on_to_the_same_model(files, monkeypatch, caplog
     assert not list(files.model.parent.glob("*checkpoint"))
 
 
+def test_a_long_input_is_warmed_up_on_a_part_unless_a_run_without_that_is_under_way(
+    files, monkeypatch, caplog
+):
+    options, save = {**EM, "method": "hash", "phrases": 20, "reference": None}, Checkpoint.save
+    monkeypatch.setattr("smtkit.decipher.sampling._settings._VISITS", 1)
+
+    def interrupt(self, info, **groups):
+        save(self, info, **groups)
+        if "sweeps" in info:
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Checkpoint, "save", interrupt)
+        files.run(**options)
+    for module in ("decipher.sampling._settings", "pipeline.unsupervised._run"):
+        monkeypatch.setattr(f"smtkit.{module}.WARM_UP_TOKENS", 700)
+    caplog.set_level("INFO", "smtkit")
+    files.run(**options)
+    assert "Resuming after sweep 4" in caplog.text and "Warm-up" not in caplog.text
+
+    shutil.rmtree(files.model)
+    result = files.run(**options)
+    assert all(f"for {n} sweeps" in caplog.text for n in (64, 2))
+    assert agreement(result.lines, lines_of(files.reference)) > 0.7
+    assert json.loads((files.model / "manifest.json").read_text())["settings"]["sweeps"] == 2
+
+
 def test_refinement_makes_an_ordinary_model_in_place_of_the_first(files, tmp_path):
     files.run(**EM)
     result = files.run(**EM, refine=2, refine_words=1500)

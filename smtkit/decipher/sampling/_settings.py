@@ -1,6 +1,6 @@
 """The settings of the samplers, and the defaults that follow from the texts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from smtkit.core._errors import InputError
 from smtkit.core._settings import Settings, choice, number
@@ -11,6 +11,8 @@ _FROZEN_ROUND = 4
 _VISITS = 5 * 10**7  # of tokens, in all sweeps together
 _FEW_SWEEPS = 100
 _SHARDS, _SMALLEST_SHARD = 64, 4096
+WARM_UP_TOKENS = 500_000
+_WARM_UP_SWEEPS, _SWEEPS_AFTER = 64, 2
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,15 @@ class SamplingSettings(Settings):
         """The smoothing and the language model's weight in a sweep, counted from 1."""
         heat = max(1 - sweep / (self.annealing * self.sweeps), 0) if self.annealing else 0
         return self.first_smoothing * heat, 1 - (1 - self.first_lm_weight) * heat
+
+    def warm_up(self, n_tokens: int, blind: bool) -> "SamplingSettings | None":
+        """For sweeps over a part of a long input. A common word needs many, but no more tokens than that."""
+        if self.sweeps or n_tokens <= 2 * WARM_UP_TOKENS:
+            return None
+        return replace(self, sweeps=_WARM_UP_SWEEPS).filled(WARM_UP_TOKENS, blind)
+
+    def after_warm_up(self) -> "SamplingSettings":
+        return replace(self, sweeps=_SWEEPS_AFTER, annealing=0.0)
 
     def filled(self, n_tokens: int, blind: bool) -> "SamplingSettings":
         """The defaults were chosen on halves of Multi30k, and on the dev sets of EuTrans and Europarl."""

@@ -1,8 +1,9 @@
 """The two texts of a decipherment, and what is known of their words."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 from numpy import ndarray
 
 from smtkit.decipher.sparse._matrix import SparseMatrix
@@ -33,6 +34,13 @@ class Task:
     def pieces(self) -> Pieces:
         """The lines of a letter cipher run on."""
         return Pieces.cut(one_line(self.source) if self.characters else self.source, not self.characters)
+
+    def thinned(self, n_tokens: int) -> "Task":
+        """With pieces from all over the input, of about so many tokens."""
+        share = n_tokens / len(self.source.tokens)
+        source = Corpus(self.source.vocabulary, self.source.tokens, self.pieces().offsets)
+        chosen = np.diff(np.ceil(share * np.arange(len(source) + 1))) > 0
+        return replace(self, source=source.select(chosen), prior=self.prior.scaled(share))
 
     def output(self, words: ndarray, offsets: ndarray) -> Corpus:
         """The deciphered text, from the words of `pieces`."""

@@ -12,7 +12,7 @@ class Decipherment:
 
     lines: list[str] = field(default_factory=list)  # the input, deciphered
     iterations: list[DeciphermentIteration] = field(default_factory=list)  # of EM
-    stages: list[DeciphermentIteration] = field(default_factory=list)  # of a sampler: up to 20, evenly spaced
+    stages: list[DeciphermentIteration] = field(default_factory=list)  # of a sampler, and of its warm-up
     round_bleu: list[float] = field(default_factory=list)  # of refinement, on the input's first lines
     accuracy: float | None = None
     bleu: float | None = None  # also None word for word

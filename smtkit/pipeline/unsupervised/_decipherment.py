@@ -180,12 +180,11 @@ def decipher_text(
         run = DeciphermentRun(
             task, answers, texts, settings, scratch if refine else folder, runner, resources
         )
-        record = {"method": method, "blind": blind, "settings": run.settings.record(), "sha256": run.digest}
         if refine:
-            manifest.update(run.back_translate(folder, scratch, record | {"rounds": refine}))
+            manifest.update(run.back_translate(folder, scratch))
         else:
             run.decipher(folder)
-            manifest.update(record)
+            manifest.update(run.record())
         decipherment_page(Path(input).name, run.result, run.details()).write(folder / REPORT)
     runner.drop_checkpoints()
     return run.result

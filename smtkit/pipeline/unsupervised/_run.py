@@ -14,6 +14,7 @@ from smtkit.decipher._em_training import EmTraining
 from smtkit.decipher._sampler_training import SamplerTraining
 from smtkit.decipher.lexicon._context_matching import USUAL_WORDS, match_contexts
 from smtkit.decipher.lexicon._lexicon import Estimator
+from smtkit.decipher.sampling._settings import WARM_UP_TOKENS, SamplingSettings
 from smtkit.decipher.sparse._matrix import SparseMatrix
 from smtkit.decipher.task._pieces import FIRST_WORD
 from smtkit.decipher.task._reference import Reference
@@ -64,6 +65,7 @@ class DeciphermentRun:
         self._task, self._reference, self._runner, self._resources = task, reference, runner, resources
         self._texts = texts
         self.result, self._timed = Decipherment(seconds=runner.stopwatch.seconds), runner.stopwatch.step
+        self._warm_up = settings.sampling.warm_up(len(task.source.tokens), settings.blind)
         settings, self.digest = settings.filled(len(task.source.tokens)), task.digest()
         with self._timed("language model"):
             self._em = EmTraining(task, reference, settings.em, folder / LANGUAGE_MODEL, resources)
@@ -81,19 +83,31 @@ class DeciphermentRun:
         """Something that follows from the stages so far."""
         return Input(Midway(self._shaping).key, lambda: value)
 
-    def _sampled(self, start: Step | None) -> Step:
-        method, settings = self.settings.method, self.settings.sampling
-        midway = self._midway([method, asdict(replace(settings, output="sample"))])
+    def _sampling(self, settings: SamplingSettings, start: Step | None, is_warm_up: bool = False) -> Step:
+        method = self.settings.method
+        shaping = [method, asdict(replace(settings, output="sample"))]
+        midway = self._midway([*shaping, WARM_UP_TOKENS] if is_warm_up else shaping)
 
         def sampler() -> SamplerTraining:
-            made = SamplerTraining(
-                self._task, self._reference, self._em, settings, method == "hash", self._resources
-            )
-            self.result.stages = made.stages
+            task, reference = self._task, self._reference
+            if is_warm_up:
+                task, reference = task.thinned(WARM_UP_TOKENS), None
+            made = SamplerTraining(task, reference, self._em, settings, method == "hash", self._resources)
+            made.stages = self.result.stages
             return made
 
         arguments = Input(midway.key, sampler), start, midway
-        return Step("sampling", steps.sampled_lexicon, arguments, Learnt.load, here=True)
+        label = "warm-up" if is_warm_up else "sampling"
+        return Step(label, steps.sampled_lexicon, arguments, Learnt.load, here=True)
+
+    def _sampled(self, start: Step | None) -> Step:
+        """A released checkpoint of a long input had no warm-up, and goes on without one."""
+        before, settings = list(self._shaping), self.settings.sampling
+        cold = self._sampling(settings, start)
+        if not self._warm_up or self._runner.is_begun(cold):
+            return cold
+        self._shaping, self.settings = before, replace(self.settings, sampling=settings.after_warm_up())
+        return self._sampling(self.settings.sampling, self._sampling(self._warm_up, start, is_warm_up=True))
 
     def _learn(self) -> Learnt:
         settings, em = self.settings, self.settings.em
@@ -171,7 +185,7 @@ class DeciphermentRun:
             Step("back-translation", steps.made_up_pairs, arguments, load_pairs, here=True)
         )
 
-    def back_translate(self, folder: Path, scratch: Path, record: dict[str, Any]) -> dict[str, Any]:
+    def back_translate(self, folder: Path, scratch: Path) -> dict[str, Any]:
         """Fills a folder with a phrase-based model, and returns its manifest."""
         texts, settings, system = self._texts, self.settings, scratch / "system"
         files = TrainingFiles(
@@ -186,7 +200,7 @@ class DeciphermentRun:
             write_model(
                 draft, manifest, Inputs(data), Recipe("best", chosen).settings(None, data), self._runner
             )
-            manifest["decipherment"] = record
+            manifest["decipherment"] = self.record() | {"rounds": settings.refine}
         with self._timed("decoding"):
             self.result.lines = Batcher.open(system, self._resources, Wishes()).translate(
                 texts.lines, "Decoding"
@@ -207,6 +221,11 @@ class DeciphermentRun:
         if not self.settings.word_for_word:
             self.result.bleu = self._reference.bleu(self._task.script.lines(output))
             _log.info("BLEU: %.2f", self.result.bleu)
+
+    def record(self) -> dict[str, Any]:
+        """For the manifest, once the stages have run."""
+        s = self.settings
+        return {"method": s.method, "blind": s.blind, "settings": s.record(), "sha256": self.digest}
 
     def details(self) -> DeciphermentDetails:
         task, n_lines = self._task, min(_SHOWN_LINES, len(self._task.source))
