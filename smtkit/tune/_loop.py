@@ -68,8 +68,9 @@ class _Candidates:
             text, values = self._engine.candidates(source, self._n_best)
             statistics = self._objective.references(filled(references)).statistics(text)
             found.append((text[: text.index(b"\n")].decode(), values, statistics))
-        for table in self._engine.tables:  # a dev set comes to touch most pages of unpruned rules
-            release_pages(table.guard.array)
+            # A dev set comes to touch most pages of unpruned rules.
+            for table in self._engine.tables if self._engine.assets.has_rules else ():
+                release_pages(table.guard.array)
         return found
 
 

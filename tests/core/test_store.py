@@ -1,7 +1,10 @@
 import json
+import mmap
 import random
 import struct
+import sys
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -91,8 +94,18 @@ def test_a_model_file_without_its_header_is_not_taken_for_text(path):
             Store(path, "sample", 2)
 
 
-def test_released_pages_are_read_again(path, monkeypatch):
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the resident size from /proc")
+def test_released_pages_leave_memory_and_are_read_again(tmp_path, monkeypatch):
+    def mapped_bytes():
+        return mmap.PAGESIZE * int(Path("/proc/self/statm").read_text().split()[2])
+
+    data = np.tile(DATA, 1000)
+    with write_store(tmp_path / "file", "sample", 1) as store:
+        store.add({"data": data})
+    mapped = Store(tmp_path / "file", "sample", 1).array("data")
     monkeypatch.setattr("smtkit.core._store._HUGE", 0)
-    for array in (Store(path, "sample", 2).array("data"), DATA.copy()):
-        release_pages(array)
-        assert (array == DATA).all()
+    before = mapped_bytes()
+    release_pages(mapped)
+    release_pages(data)
+    assert before - mapped_bytes() > len(data) / 2
+    assert (mapped == data).all() and data.any()
