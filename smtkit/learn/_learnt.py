@@ -9,30 +9,24 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from smtkit.core._errors import InputError
 from smtkit.core._files import check_writable
-from smtkit.core._folders import acquire
 from smtkit.decoder.config._ini import MANIFEST
+from smtkit.decoder.config._learnt_files import FOLDED, JOURNAL, journal_state
 from smtkit.decoder.input._sentence import split_words
 from smtkit.learn._folded import Folded, write_folded
 from smtkit.learn._habits import RECENT, HabitWatch
 from smtkit.learn._journal import Journal, start_journal
 from smtkit.learn._lessons import GENERAL, Lesson
+from smtkit.learn._lock import write_lock
 from smtkit.learn._matches import Matches
 from smtkit.learn.overlay._examples import LONGEST_EXAMPLE, Examples
 from smtkit.learn.overlay._lexicon import Lexicon
-from smtkit.model._learnt_files import FOLDED, JOURNAL, LOCK, journal_state
 from smtkit.phrases.table._table import PhraseTable
 
-if TYPE_CHECKING:
-    from filelock import BaseFileLock
-
-_PATIENCE = 30  # seconds that a writer waits for another
 _PAIRS_AT_ONCE = 1000  # that go to the disk together, after which another writer may have its turn
 Preparer = Callable[[str, str], tuple[str, str]]  # from a pair to the model's words
 
@@ -54,6 +48,9 @@ class Knowledge:
 
     def lexicon(self, domain: str) -> Lexicon:
         return Lexicon(self._table, self._examples, self._numbers.get(domain, self._numbers[GENERAL]))
+
+    def links(self, words: tuple[str, str], domain: str) -> bytes:
+        return self.lexicon(domain).links(*words) if all(words) else b""
 
     def add(self, lesson: Lesson) -> None:
         number = self._numbers.setdefault(lesson.domain, len(self._numbers))
@@ -81,25 +78,35 @@ class Learnt:
         self._last_number = 0
         self._load()
 
-    def _worked_out(self, lesson: Lesson, knowledge: Knowledge) -> Lesson:
-        source, target = self._prepare(lesson.source, lesson.target)
-        if not all(0 < len(split_words(side)) <= LONGEST_EXAMPLE for side in (source, target)):
-            return replace(lesson, source_words="", target_words="", links=b"")
-        links = knowledge.lexicon(lesson.domain).links(source, target)
-        return replace(lesson, source_words=source, target_words=target, links=links)
+    def _words(self, source: str, target: str) -> tuple[str, str]:
+        words = self._prepare(source, target)
+        return words if all(0 < len(split_words(side)) <= LONGEST_EXAMPLE for side in words) else ("", "")
 
     def _take(self, lessons: Iterable[Lesson], model: str | None, knowledge: Knowledge) -> None:
         """Lessons outlast a new training into the same folder, whose words may be others."""
         for lesson in lessons:
             if lesson.number > self._last_number:  # or else a fold has taken it already
-                knowledge.add(lesson if model == self._model else self._worked_out(lesson, knowledge))
+                if model != self._model:
+                    words = self._words(lesson.source, lesson.target)
+                    links = knowledge.links(words, lesson.domain)
+                    lesson = replace(lesson, source_words=words[0], target_words=words[1], links=links)
+                knowledge.add(lesson)
                 self._last_number = lesson.number
+
+    def _open_folded(self) -> Folded | None:
+        path = self._folder / FOLDED
+        try:
+            return Folded(path)
+        except InputError:
+            if path.exists():  # asked afterwards, since another process may remove it at any moment
+                raise
+        return None
 
     def _load(self) -> None:
         # The journal goes first: a fold in between then leaves pairs in both files, and none in neither.
         state, journal = journal_state(self._folder), Journal(self._folder / JOURNAL)
         lessons = journal.read_on() or []
-        folded = Folded(self._folder / FOLDED) if (self._folder / FOLDED).exists() else None
+        folded = self._open_folded()
         self._is_foreign = folded is not None and folded.model != self._model
         knowledge = Knowledge(self._table, self._is_raw, None if self._is_foreign else folded)
         self._last_number = 0
@@ -127,19 +134,11 @@ class Learnt:
                     self._catch_up()
         return self._knowledge
 
-    @cached_property
-    def _lock(self) -> "BaseFileLock":
-        from filelock import FileLock  # readers need not wait for it
-
-        return FileLock(self._folder / LOCK, timeout=_PATIENCE, thread_local=False)
-
     @contextmanager
     def _turn(self) -> Iterator[None]:
         """To write. If that fails, what is in memory goes back to what is on the disk."""
-        with self._writing:
-            lock = self._lock
-            try:
-                acquire(lock, self._folder)
+        try:
+            with self._writing, write_lock(self._folder):
                 if (self._folder / MANIFEST).read_bytes() != self._manifest:
                     raise InputError(
                         "another model has taken this one's place", "Open it again.", self._folder
@@ -152,19 +151,20 @@ class Learnt:
                 except BaseException:
                     self._load()
                     raise
-            except OSError as error:
-                cause = f"cannot keep what is learnt ({error.strerror})"
-                raise InputError(cause, "Check the disk's space and permissions.", self._folder) from None
-            finally:
-                self._has_the_lock = False
-                lock.release()
+                finally:
+                    self._has_the_lock = False
+        except OSError as error:
+            cause = f"cannot keep what is learnt ({error.strerror})"
+            raise InputError(cause, "Check the disk's space and permissions.", self._folder) from None
 
     def _fold(self, lessons: Iterable[Lesson]) -> None:
         matches = Matches(self._is_raw)
         replaced = list(map(matches.add, lessons))
-        write_folded(
-            self._folder / FOLDED, self._model, self._last_number, list(matches), matches.places, replaced
-        )
+        path = self._folder / FOLDED
+        if replaced:
+            write_folded(path, self._model, self._last_number, list(matches), matches.places, replaced)
+        else:
+            path.unlink(missing_ok=True)
         start_journal(self._folder / JOURNAL, self._model, self._last_number)
         self._load()
 
@@ -181,14 +181,15 @@ class Learnt:
     def learn(self, pairs: Iterable[tuple[str, str, bool]], domain: str) -> list[int]:
         """Each is a source, a target, and whether that is an exact match. Returns their numbers."""
         rest, numbers = iter(pairs), list[int]()
-        while batch := list(islice(rest, _PAIRS_AT_ONCE)):
+        # They are prepared without the lock, which lets other writers in.
+        while batch := [(pair, self._words(*pair[:2])) for pair in islice(rest, _PAIRS_AT_ONCE)]:
             with self._turn():
                 self._make_ready()
                 lessons = []
-                for pair in batch:
+                for pair, words in batch:
                     self._last_number += 1
-                    lesson = Lesson(self._last_number, int(time.time()), domain, *pair)
-                    lessons.append(self._worked_out(lesson, self._knowledge))
+                    links = self._knowledge.links(words, domain)
+                    lessons.append(Lesson(self._last_number, int(time.time()), domain, *pair, *words, links))
                     self._knowledge.add(lessons[-1])
                 self._journal.append(lessons)
                 self._state = journal_state(self._folder)

@@ -27,7 +27,7 @@ _BATCH_SIZE = 1000
 def preparation_of(model: Path, side: str) -> Preparation:
     check_choice("side", side, SIDES)
     if read_manifest(model, TRAINED, EXPORTED)["kind"] == TRAINED:
-        table = Assets(Ini.read(model / INI), Resources()).tables[0]
+        table = Assets(Ini.read(model / INI, alone=False), Resources()).tables[0]
         return Preparation.load(
             model / _FILES[side], table.source_words if side == SIDES[0] else table.target_words
         )

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from smtkit.decoder.config._ini import MANIFEST
+from smtkit.decoder.config._learnt_files import has_learnt, journal_state
 from smtkit.decoder.output._translation import PhraseOption, Translation
 from smtkit.learn._habits import Habits
 from smtkit.learn._lessons import GENERAL
-from smtkit.model._learnt_files import has_learnt, journal_state
 from smtkit.text.messages._accelerators import pair_without_accelerators
 from smtkit.translate._backend import Backend, Wrapper
 from smtkit.translate._exact_matches import Finder

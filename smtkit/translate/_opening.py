@@ -125,7 +125,7 @@ def open_phrase_based(
         )
     manifest = read_manifest(model, TRAINED)
     is_cipher = "decipherment" in manifest  # whose words may be numbers
-    engine = Engine(Ini.read(model / INI), resources)
+    engine = Engine(Ini.read(model / INI, alone=False), resources)
     source = Preparation.load(model / SOURCE_PREPARATION, engine.tables[0].source_words)
     target = Preparation.load(model / TARGET_PREPARATION, engine.tables[0].target_words)
     if isinstance(source.cutter, CharacterCutter):

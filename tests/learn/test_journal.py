@@ -8,12 +8,11 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from filelock import FileLock
 from support import lines_of
 
 import smtkit
 from smtkit import InputError, Translator
-from smtkit.learn import _learnt
+from smtkit.learn import _lock
 from smtkit.learn._journal import Journal, _line
 
 PAIRS = [("La lampa lo libro vidas.", "The lantern sees the book."), ("Lo kato\nĝi", "The “cat”\u2028\r\n")]
@@ -117,13 +116,17 @@ def test_writers_take_turns(pupil):
     assert sorted(numbers) == [pair.number for pair in translator.learnt()] == list(range(1, 61))
 
 
-def test_a_writer_gives_up_on_one_that_stays(taught, monkeypatch):
-    monkeypatch.setattr(_learnt, "_PATIENCE", 0.05)
+@pytest.mark.parametrize("has_flock", [True, False])
+def test_a_writer_gives_up_on_one_that_stays(taught, monkeypatch, has_flock):
+    monkeypatch.setattr(_lock, "_PATIENCE", 0.05)
+    if not has_flock:
+        monkeypatch.setattr(_lock, "_flock", lambda *_: False)
     translator = Translator.load(taught)
-    with FileLock(taught / "learnt.lock"):
+    with _lock.write_lock(taught):
         with pytest.raises(InputError, match="another run is writing"):
             translator.learn("a", "b")
         assert translator.translate([SIMILAR]) == ["The cat finds the lantern."]
+    assert translator.learn("a", "b") == 3
 
 
 def test_folding_and_opening_change_no_translation(pupil, corpus):

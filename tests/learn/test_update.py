@@ -3,11 +3,10 @@
 import shutil
 
 import pytest
-from support import ROOT, write
+from support import write
 
 from smtkit import Translator
 from smtkit.cli._main import main
-from smtkit.learn._holdings import holds_pairs
 
 PAIRS = [
     ("La lampa lo libro vidas.", "The lantern sees the book."),
@@ -87,17 +86,23 @@ def test_mistakes_are_named_and_teach_nothing(update, pupil, corpus, tmp_path):
     assert not (pupil / "learnt.journal").exists()
 
 
-def test_export_says_that_it_leaves_the_pairs_out(model, tmp_path, capsys):
-    Translator.load(taught := shutil.copytree(model, tmp_path / "taught")).learn(*PAIRS[0])
-    assert main(["export", "--model", str(taught), "--output", str(tmp_path / "moses")]) == 0
-    assert "Learnt pairs are left out" in capsys.readouterr().err
+@pytest.mark.parametrize("folds", [False, True])
+def test_what_leaves_the_pairs_out_says_so(model, tmp_path, capsys, folds):
+    translator = Translator.load(taught := shutil.copytree(model, tmp_path / "taught"))
+    translator.learn(*PAIRS[0])
+    if folds:
+        translator.fold()
+    ini, text = taught / "moses.ini", write(tmp_path / "text", ["lo kato"])
 
+    def warnings(*arguments):
+        assert main(list(map(str, arguments))) == 0
+        return capsys.readouterr().err.count("Learnt pairs are left out")
 
-def test_a_model_whose_pairs_are_taken_back_holds_none(tmp_path):
-    model = shutil.copytree(ROOT / "tests/stored/baseline/model", tmp_path / "model")
-    translator = Translator.load(model)
-    number = translator.learn(*PAIRS[0])
-    for change in (translator.fold, lambda: translator.take_back(number)):
-        assert holds_pairs(model)
-        change()
-    assert not holds_pairs(model)
+    assert warnings("export", "--model", taught, "--output", tmp_path / "moses") == 1
+    assert warnings("compile", "--ini", ini, "--output", tmp_path / "compiled") == 1
+    assert warnings("decode", "-f", ini, "-i", text) == 1
+    assert warnings("translate", "--model", ini, "--input", text) == 1
+    assert warnings("translate", "--model", taught, "--input", text) == 0
+    translator.take_back(1)
+    assert warnings("decode", "-f", ini, "-i", text) == 0
+    assert translator.learn(*PAIRS[0]) == 2

@@ -13,6 +13,7 @@ from urllib.parse import quote, unquote
 
 from smtkit.core._errors import InputError, StrPath, suggest
 from smtkit.core._files import atomic_file
+from smtkit.decoder.config._learnt_files import has_learnt
 from smtkit.decoder.config._old_syntax import modernize
 from smtkit.decoder.config._sections import (
     ALIASES,
@@ -132,9 +133,18 @@ class Ini:
                     feature.keys.pop("path", None)
 
     @staticmethod
-    def read(path: StrPath, flags: Mapping[str, list[Value]] | None = None) -> "Ini":
-        """A flag's k-th value replaces the k-th line of its section."""
+    def read(path: StrPath, flags: Mapping[str, list[Value]] | None = None, alone: bool = True) -> "Ini":
+        """A flag's k-th value replaces the k-th line of its section.
+
+        An ini that is used `alone` lacks what its folder has learnt, and its user is told so.
+        """
         sections = _read_sections(path)
+        if alone and has_learnt(Path(path).parent):
+            _log.warning(
+                "Learnt pairs are left out: only 'translate' and 'serve' use them, given the folder %s. "
+                "To have them here, train again with the corpus from 'smtkit update --export'.",
+                Path(path).parent,
+            )
         for name, values in (flags or {}).items():
             sections[name] = values + sections.get(name, [])[len(values) :]
         return Ini(path, sections, (Path(path).parent / MANIFEST).exists())

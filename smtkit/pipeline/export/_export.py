@@ -8,7 +8,6 @@ from smtkit.core._folders import scratch_beside
 from smtkit.core._resources import Resources
 from smtkit.decoder.config._ini import Ini
 from smtkit.decoder.features._registry import checked_features
-from smtkit.learn._holdings import holds_pairs
 from smtkit.model._export import Export
 from smtkit.model._feature_files import lines_beyond_moses
 from smtkit.model._manifest import EXPORTED, INI, TRAINED, new_folder, read_manifest
@@ -41,8 +40,6 @@ def export_model(
     """
     manifest, ini = read_manifest(model, TRAINED), Ini.read(Path(model, INI))
     checked_features(ini)
-    if holds_pairs(Path(model)):
-        _log.warning("Learnt pairs are left out. To keep them, train with those of 'smtkit update --export'.")
     is_changed = bool(lines_beyond_moses(ini))
     retuning = Retuning.of(Path(model), manifest, dev_source, dev_target, is_changed)
     with new_folder(output, EXPORTED) as (folder, _):

@@ -41,7 +41,7 @@ def train_stand_in(
     settings = replace(TrainingSettings(**manifest["settings"]), **_BEYOND_MOSES)
     inputs = Inputs(_data(model, manifest, pairs))
     system = fitted_system(folder, inputs, settings, Runner(folder / STEPS, resources))
-    ini = Ini.read(model / INI)
+    ini = Ini.read(model / INI, alone=False)
     for line in ini.features:
         if line.keys.get("path") in system.files:
             line.keys["path"] = str(folder / line.keys["path"])

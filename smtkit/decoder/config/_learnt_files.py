@@ -16,4 +16,11 @@ def journal_state(folder: Path) -> tuple[int, int, int] | None:
 
 
 def has_learnt(folder: Path) -> bool:
-    return journal_state(folder) is not None or (folder / FOLDED).exists()
+    """Whether it has any pair now. A journal's first line is none."""
+    try:
+        with (folder / JOURNAL).open("rb") as journal:
+            if journal.readline() and journal.readline().endswith(b"\n"):
+                return True
+    except OSError:
+        pass
+    return (folder / FOLDED).exists()
