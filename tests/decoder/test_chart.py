@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache
@@ -278,3 +279,22 @@ def test_the_old_syntax_weighs_the_language_model_and_words_in_log10(tmp_path):
         "a owl small the books big sees .",
         pytest.approx(1.281, abs=1e-3),
     )  # Moses'
+
+
+@pytest.mark.parametrize(
+    ("rule", "line", "expected"),
+    [
+        (
+            f"a b {GAP} . [X] ||| {GAP} A B . [X] ||| 1 ||| 2-0 0-1 1-2 3-3",
+            "<i>a b</i> c .",
+            "c <i>A B</i> .",
+        ),
+        (f"a {GAP} b [X] ||| {GAP} to B A [X] ||| 1 ||| 1-0 2-2 0-3", "a c <i>b</i>", "c <i>to B</i> A"),
+        (f"a {GAP} [X] ||| A {GAP} too [X] ||| 1 ||| 0-0 1-1", "<i>a</i> c", "<i>A</i> c too"),
+    ],
+)
+def test_tags_hold_only_their_own_words_of_a_rule(tmp_path, rule, line, expected):
+    ini = TinyGrammar(tmp_path, 1).ini
+    write(tmp_path / "table", [rule])
+    ini.write_text(re.sub(r"(?m)^G= .*", "G= -100", ini.read_text()))
+    assert smtkit.Translator.load(ini, protect=True).translate([line]) == [expected]

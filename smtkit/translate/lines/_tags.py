@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -103,9 +104,10 @@ class Projection:
         self._phrase_start = list(range(n_source + 1))
         for i, j in links:
             self._linked[i].append(j)
+        uses = Counter(source for source, _ in phrases)  # a rule may scatter the words for one span
         for source, target in phrases:
             ends = [target[0], target[-1]] if target else []
-            self._phrase_ends[source.start] = ends
+            self._phrase_ends[source.start] = ends if uses[source] == 1 else []
             unlinked = not any(self._linked[source.start : source.stop])  # a table may have no links
             for i in source:
                 self._phrase_start[i] = source.start
