@@ -36,6 +36,13 @@ def joint_model(line: FeatureLine, assets: Assets) -> Feature:
     )
 
 
+def swap_model(line: FeatureLine, assets: Assets) -> Feature:
+    from smtkit.classes._swap_model import open_swap_model
+    from smtkit.decoder.features._swaps import SwapModel
+
+    return SwapModel(*open_swap_model(assets.ini.file_of(line)))
+
+
 def backoff(line: FeatureLine, assets: Assets) -> Feature:
     from smtkit.classes._backoff_model import open_backoff
     from smtkit.decoder.features._backoff import Backoff

@@ -168,6 +168,7 @@ FEATURE_TYPES = {
         ranks_pairs=True,
         in_moses=False,
     ),
+    "SwapModel": FeatureType(classes.swap_model, lambda _: 2, ("path",), contextual=True, in_moses=False),
     "NeuralJointModel": FeatureType(
         neural.joint_model,
         lambda _: neural.N_JOINT_VALUES,

@@ -14,6 +14,7 @@ from smtkit.classes._clustering import cluster, cluster_bilingually
 from smtkit.classes._mkcls import read_classes
 from smtkit.classes._sequence_models import operation_corpus, save_class_lm, save_joint_model
 from smtkit.classes._settings import DEFAULT_ITERATIONS
+from smtkit.classes._swap_model import save_swap_model
 from smtkit.classes._table_scoring import interpolated, with_class_models
 from smtkit.classes._word_classes import SIDE_PREFIXES, WordClasses
 from smtkit.core._errors import StrPath
@@ -119,6 +120,11 @@ def class_lm(
     path: Path, resources: Resources, text: Corpus, classes: WordClasses, order: int, room: int | None
 ) -> None:
     save_class_lm(text, classes, order, room, path, resources)
+
+
+@version(1)
+def swap_model(path: Path, _: Resources, pairs: Pairs, links: Alignment, classes: WordClasses) -> None:
+    save_swap_model(pairs[0], links, classes, path)
 
 
 @version(1)

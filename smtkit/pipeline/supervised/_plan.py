@@ -164,6 +164,10 @@ class Plan:
         arguments = self._pairs, self.alignment(), classes, self.settings.joint_order
         return Step("joint model", over_classes.joint_model, (*arguments, self.sizes.joint_model))
 
+    def swap_model(self) -> Step:
+        arguments = self._pairs, self.alignment(), self.classes(SOURCE, self.settings.classes)
+        return Step("word order", over_classes.swap_model, arguments)
+
     def networks(self) -> Step:
         """The held-out pairs are too few to be worth training them twice."""
         from smtkit.neural._training import train_networks  # other models need not wait for it

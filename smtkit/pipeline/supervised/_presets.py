@@ -11,7 +11,7 @@ from smtkit.lm._ngrams import MAX_ORDER
 from smtkit.pipeline.supervised._data import Data
 from smtkit.pipeline.supervised._files import TrainingFiles
 from smtkit.pipeline.supervised._hierarchy import RULE_DEFAULTS, check_choices
-from smtkit.pipeline.supervised._settings import TrainingSettings
+from smtkit.pipeline.supervised._settings import USUAL_DISTORTION, TrainingSettings
 from smtkit.pipeline.supervised._sizes import is_large
 
 # With less, or with nothing to tune on, further features could not be weighed.
@@ -49,7 +49,7 @@ def _best(data: Data, mdl: str) -> dict[str, Any]:
     best = {
         "smoothing": "kneser-ney" if mdl == "none" else "none",
         "reordering": "hier-mslr-bidirectional-fe",
-        "distortion_limit": 9,
+        "distortion_limit": USUAL_DISTORTION,
         "pop_limit": 70 if is_large(data) else 90,
         "optimizer": "mira",
         "classes": min(100, most_classes),

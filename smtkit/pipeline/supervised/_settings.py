@@ -26,6 +26,8 @@ from smtkit.phrases.extract._settings import PhraseSettings
 from smtkit.phrases.rules._settings import RuleSettings
 from smtkit.tune._settings import TuningSettings
 
+USUAL_DISTORTION = 9  # the limit of the preset `best`, unless words move farther
+
 
 @dataclass(frozen=True)
 class TrainingSettings(Settings):
@@ -128,6 +130,12 @@ class TrainingSettings(Settings):
                 unusable.append("--neural")
         if unusable:
             raise InputError(f"--mdl {self.mdl} cannot be combined with {unusable[0]}", "Drop one of them.")
+
+    @property
+    def learns_word_order(self) -> bool:
+        """It gains where words move far."""
+        is_wide = not 0 <= self.distortion_limit <= USUAL_DISTORTION
+        return self.is_best and is_wide and not (self.hierarchical or self.induction())
 
     def listed(self, setting: str) -> list[str]:
         return names_in(getattr(self, setting))

@@ -52,6 +52,10 @@ class System:
             self._features.add_distortion()
         self._add_language_models()
         self._add_joint_models()
+        if plan.settings.learns_word_order:
+            self._features.add(
+                "SwapModel", "SwapModel0", self._place(plan.swap_model(), "swaps.bin"), [0.12, 0.15]
+            )
         self._add_backoff()
         self._add_names()
         if plan.settings.is_best and plan.settings.metric == "chrf":
