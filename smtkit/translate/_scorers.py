@@ -57,7 +57,7 @@ class Scorers:
         return Rescorer(score, 1, DEFAULT_LIST_SIZE)
 
     def add(self, scorer: Scorer, weights: Sequence[float]) -> None:
-        if _numbers(weights, 2) is None:
+        if isinstance(weights, str) or _numbers(weights, 2) is None:
             remedy = "Give two: for its score, and for the number of words."
             raise InputError(f"a scorer cannot have the weights {weights!r}", remedy)
         self._decoder.engine.add_rescorer(self._rescorer(scorer), list(map(float, weights)))

@@ -28,7 +28,7 @@ def _slopes(value: Callable[[ndarray], float], totals: ndarray) -> ndarray:
         / step.sum()
         for step in np.diag(totals / 200 + 1)
     ]
-    return np.array(differences)
+    return np.where(totals > 0, differences, 0)  # a match among no n-grams has no value
 
 
 def minimum_risk(pool: PoolArrays, weights: ndarray, value: Callable[[ndarray], float]) -> ndarray:

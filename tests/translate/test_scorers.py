@@ -57,6 +57,7 @@ def test_a_faulty_scorer_is_named_and_a_failed_tuning_leaves_none(translator, re
 def test_mistaken_arguments_are_refused(translator):
     for call, message in [
         (lambda: translator.add_scorer(len, [1]), "Give two"),
+        (lambda: translator.add_scorer(len, "12"), "Give two"),
         (lambda: translator.add_scorer("len"), "not a function"),
         (lambda: translator.tune_scorer(len, "a", "b"), "needs lines"),
         (lambda: translator.tune_scorer(len, ["a"], ["b", "c"]), "lines"),

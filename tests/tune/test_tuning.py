@@ -263,3 +263,14 @@ def test_training_on_chrf_weighs_the_letters_of_the_output(corpus, tmp_path):
     found = smtkit.Decoder(tmp_path / "compiled/moses.ini").decode("hunda ñ語&amp;x;")[0]
     assert (found.text, found.features["LetterCount0"]) == ("dog ñ語&amp;x;", [8])
     assert "dev chrF" in (tmp_path / "model/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("metric", ["bleu", "chrf", "cer"])
+@pytest.mark.parametrize(("reference", "lists"), [("a b", b"a c\na b\n"), ("", b"\n")])
+def test_minimum_risk_takes_lines_too_short_for_most_ngrams(metric, reference, lists):
+    objective, pool = Metric(metric).objective(), Pool(1)
+    statistics = objective.references([reference]).statistics(lists)
+    pool.add(0, np.array([[0, 1], [1, 0.9]], np.float32)[: len(statistics)], statistics)
+    found = minimum_risk(pool.arrays(), np.array([0.1, 1]), objective.value)
+    assert np.isfinite(found).all() and found[-1] > 0

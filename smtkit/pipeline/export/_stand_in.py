@@ -21,7 +21,13 @@ from smtkit.pipeline.supervised._settings import TrainingSettings
 from smtkit.text._corpus import Corpus
 from smtkit.text.prepare._training_text import PreparedText
 
-_BEYOND_MOSES: dict[str, Any] = {"joint": "none", "backoff": "none", "unknown_words": "none", "neural": False}
+_BEYOND_MOSES: dict[str, Any] = {
+    "joint": "none",
+    "backoff": "none",
+    "unknown_words": "none",
+    "neural": False,
+    "distortion_limit": 0,  # and so no swap model
+}
 
 
 def _data(model: Path, manifest: dict[str, Any], pairs: Sequence[list[str]]) -> Data:
