@@ -4,12 +4,10 @@ import numpy as np
 from support import random_text
 
 from smtkit.core._resources import Resources
-from smtkit.decipher.lexicon._context_matching import match_contexts
+from smtkit.decipher.lexicon._context_matching import ContextMatcher
 from smtkit.decipher.lexicon._neighbours import count_neighbours
 from smtkit.decipher.sparse._matrix import SparseMatrix
-from smtkit.decipher.task._letters import Script
 from smtkit.decipher.task._pieces import EMPTY, numbered
-from smtkit.decipher.task._task import Task
 from smtkit.lm._ngrams import END
 from smtkit.text._corpus import Corpus
 
@@ -44,8 +42,10 @@ def test_contexts_mend_a_lexicon_that_is_half_wrong():
     right = np.array([target.vocabulary.find("e" + source.vocabulary[word][1:]) for word in f.tolist()])
     guessed = np.where(f % 2, right, np.random.default_rng(0).permutation(right))
     counts = SparseMatrix.of(f, guessed, source.counts()[f]) + SparseMatrix.of([f[0]], [EMPTY], 7)
-    task = Task(Script(), source, target, SparseMatrix.of())
-    found, again = (match_contexts(task, counts, 1000, True, Resources(threads)) for threads in (1, 3))
+    found, again = (
+        ContextMatcher(source, target, 1000, True, Resources(threads)).shared_anew(counts)
+        for threads in (1, 3)
+    )
     assert all(np.array_equal(a, b) for a, b in zip(vars(found).values(), vars(again).values(), strict=True))
     dense = np.zeros((len(source.vocabulary), len(target.vocabulary)))
     dense[found.source, found.target] = found.value

@@ -4,6 +4,7 @@ import json
 import random
 import shutil
 import string
+from itertools import pairwise
 
 import pytest
 from decipher.tasks import Files, agreement, enciphered, language
@@ -126,6 +127,24 @@ def test_a_long_input_is_warmed_up_on_a_part_unless_a_run_without_that_is_under_
     assert all(f"for {n} sweeps" in caplog.text for n in (64, 2))
     assert agreement(result.lines, lines_of(files.reference)) > 0.7
     assert json.loads((files.model / "manifest.json").read_text())["settings"]["sweeps"] == 2
+
+
+@pytest.mark.parametrize("both_compound", [False, True])
+def test_refinement_splits_compounds_if_the_target_text_has_few(tmp_path, both_compound):
+    def joined(lines, seed):
+        rng, words = random.Random(seed), sorted({*" ".join(lines).split()} - {"<s>", "a|b"})
+        return [*lines, *("".join(rng.sample(words, 2)) for _ in range(40))]
+
+    letters = str.maketrans(string.ascii_lowercase, GREEK)
+    source, target = joined([line.translate(letters) for line in language(1, 300)], 1), language(2, 400)
+    target = joined(target, 2) if both_compound else target
+    files = Files(tmp_path, source, source, target)
+    files.run(**EM, refine=2, reference=None)
+    first, second = next(
+        pair for line in target for pair in pairwise(line.split()) if min(map(len, pair)) > 3
+    )
+    [found] = Translator.load(files.model).translate([(first + second).translate(letters)])
+    assert (found == f"{first} {second}") != both_compound
 
 
 def test_refinement_makes_an_ordinary_model_in_place_of_the_first(files, tmp_path):

@@ -17,7 +17,6 @@ from smtkit.decipher.lexicon._descriptions import ANCHORS, Descriptions
 from smtkit.decipher.lexicon._priors import telling_spellings
 from smtkit.decipher.sparse._matrix import SparseMatrix, add_matrices
 from smtkit.decipher.task._pieces import FIRST_WORD
-from smtkit.decipher.task._task import Task
 from smtkit.lm._ngrams import END
 from smtkit.text._corpus import Corpus
 
@@ -72,6 +71,7 @@ class ContextMatcher:
             SparseMatrix.of() if blind else telling_spellings(source.vocabulary, target.vocabulary, resources)
         )
         self.sizes = len(self._sides[0]), len(self._sides[1])
+        self.frequencies = source.counts()
 
     def cognates(self) -> SparseMatrix:
         return self._spelling.select(self._spelling.value >= _COGNATE)
@@ -154,20 +154,13 @@ class ContextMatcher:
                 advance()
         return self._with_rare_cognates(found.select(found.value > 1e-4))
 
-
-def match_contexts(
-    task: Task, counts: SparseMatrix, most_words: int, blind: bool, resources: Resources
-) -> SparseMatrix:
-    """Shares the counts of the commonest source words anew. Those with the empty word stay as they are."""
-    matcher, frequencies = (
-        ContextMatcher(task.source, task.target, most_words, blind, resources),
-        task.source.counts(),
-    )
-    if not (found := matcher.match(counts, np.ones(len(frequencies)))):
-        return counts
-    matched = (np.minimum(counts.source, counts.target) >= FIRST_WORD) & (counts.source < matcher.sizes[0])
-    ranks = np.arange(len(frequencies))
-    moved = ranks / (ranks + _FUNCTION_WORDS) * frequencies / (frequencies + _RARE)
-    mass = np.bincount(counts.source[matched], counts.value[matched], len(moved)) * moved
-    fresh = found.scaled(mass[found.source])
-    return counts.scaled(1 - matched * moved[counts.source]) + fresh.select(fresh.value > 0)
+    def shared_anew(self, counts: SparseMatrix) -> SparseMatrix:
+        """The counts of the commonest source words. Those with the empty word stay as they are."""
+        if not (found := self.match(counts, np.ones(len(self.frequencies)))):
+            return counts
+        matched = (np.minimum(counts.source, counts.target) >= FIRST_WORD) & (counts.source < self.sizes[0])
+        ranks = np.arange(len(self.frequencies))
+        moved = ranks / (ranks + _FUNCTION_WORDS) * self.frequencies / (self.frequencies + _RARE)
+        mass = np.bincount(counts.source[matched], counts.value[matched], len(moved)) * moved
+        fresh = found.scaled(mass[found.source])
+        return counts.scaled(1 - matched * moved[counts.source]) + fresh.select(fresh.value > 0)

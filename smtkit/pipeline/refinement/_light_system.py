@@ -3,8 +3,13 @@
 from itertools import chain
 from pathlib import Path
 
+import numpy as np
+
 from smtkit.align._aligner import Aligner
 from smtkit.align._alignment import DEFAULT_HEURISTIC, TABLE_THRESHOLD, Alignment
+from smtkit.classes._clustering import cluster
+from smtkit.classes._sequence_models import save_class_lm
+from smtkit.classes._word_classes import WordClasses
 from smtkit.core._resources import Resources
 from smtkit.core._shards import shards
 from smtkit.decoder._engine import Engine
@@ -20,8 +25,9 @@ from smtkit.text._corpus import Corpus
 
 _PHRASES = PhraseSettings(max_phrase_length=4, smoothing="kneser-ney")
 _LM_ORDER, _ALIGNER_ROUNDS = 4, 2
-# The table knows only what the last system did, so the language model must count for more than usual.
-_WEIGHTS = {"LM0": [0.8], "WordPenalty0": [-1.7]}
+# The table knows only what the last system did, so the language models must count for more than usual.
+_WEIGHTS = {"LM0": [0.6], "WordPenalty0": [-1.7]}
+_CLASSES, _CLASS_LM_ORDER, _CLASS_LM_WEIGHT = 100, 6, 0.3
 _BATCH = 256
 
 
@@ -31,7 +37,7 @@ def aligned(pairs: Pairs, resources: Resources) -> Alignment:
 
 
 class LightSystems:
-    """Into the language of one text. They share its language model, and each replaces the one before."""
+    """Into the language of one text. They share its language models, and each replaces the one before."""
 
     def __init__(self, text: Corpus, folder: Path, pop_limit: int, resources: Resources) -> None:
         self._folder, self._resources = folder, resources
@@ -43,6 +49,10 @@ class LightSystems:
         }
         folder.mkdir(exist_ok=True)
         save_automaton(estimate(text, _LM_ORDER, (), resources, warn=False), folder / "lm.bin", resources)
+        text = text.by_frequency()
+        found = cluster(text, min(_CLASSES, len(text.vocabulary)), resources).astype(np.uint32)
+        classes = WordClasses(text.vocabulary, found, text.counts())
+        save_class_lm(text, classes, _CLASS_LM_ORDER, None, folder / "class-lm.bin", resources)
 
     def trained(self, pairs: Pairs, links: Alignment) -> Engine:
         resources, features = self._resources, Features()
@@ -51,6 +61,7 @@ class LightSystems:
         features.add_reordering("LexicalReordering0", _PHRASES.reordering_types()[0], "property-index=0")
         features.add_distortion()
         features.add_language_model("LM0", "path=lm.bin", _LM_ORDER, 1)
+        features.add("ClassLM", "ClassLM0", "path=class-lm.bin membership=true", [_CLASS_LM_WEIGHT])
         features.take_weights(_WEIGHTS)
         return Engine(features.ini(self._folder / "moses.ini", self._search, self_contained=True), resources)
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from smtkit.core._resources import Resources
-from smtkit.decipher.lexicon._context_matching import USUAL_WORDS, ContextMatcher
+from smtkit.decipher.lexicon._context_matching import ContextMatcher
 from smtkit.decipher.sparse._matrix import SparseMatrix
 from smtkit.pipeline.refinement._made_up import Pairs
 
@@ -11,14 +10,13 @@ _TRUST = 4.0  # more in a word with many links, on the scale of the matcher's bo
 _FEW_LINKS = 2  # at which the real pairs have half the say
 
 
-def seeded_lexicon(texts: Pairs, real: Pairs, resources: Resources, links: SparseMatrix) -> SparseMatrix:
+def seeded_lexicon(texts: Pairs, real: Pairs, matcher: ContextMatcher, links: SparseMatrix) -> SparseMatrix:
     """From counts of links to those of a lexicon, in which the real pairs' common words have few.
 
     The texts are `numbered`, and hold the real pairs.
     """
     n_tokens = real[0].recoded(texts[0].vocabulary).counts()
     known = n_tokens / (n_tokens + _FEW_LINKS)
-    matcher = ContextMatcher(*texts, USUAL_WORDS, False, resources)
     found, cognates = matcher.match(links, 1 + _TRUST * known), matcher.cognates()
     found += cognates.select((cognates.source >= matcher.sizes[0]) & cognates.is_best()).by_source()
-    return found.scaled((np.minimum(texts[0].counts(), 100) * (1 - known) ** 2)[found.source])
+    return found.scaled((np.minimum(matcher.frequencies, 100) * (1 - known) ** 2)[found.source])

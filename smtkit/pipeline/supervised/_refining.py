@@ -8,6 +8,7 @@ from smtkit.align._alignment import Alignment
 from smtkit.core._checkpoint import Checkpoint
 from smtkit.core._resources import Resources
 from smtkit.core._steps import Midway, Runner, Step, version
+from smtkit.decipher.lexicon._context_matching import USUAL_WORDS, ContextMatcher
 from smtkit.decipher.task._pieces import numbered
 from smtkit.pipeline.refinement._back_translation import BackTranslation, Course
 from smtkit.pipeline.refinement._made_up import Pairs, linked_words, load_pairs, save_pairs
@@ -19,7 +20,7 @@ from smtkit.pipeline.supervised._sizes import Sizes
 from smtkit.text._corpus import Corpus
 
 
-@version(1)
+@version(2)
 def _made_up_pairs(
     path: Path,
     resources: Resources,
@@ -30,7 +31,7 @@ def _made_up_pairs(
     checkpoint: Checkpoint,
 ) -> None:
     both = numbered(texts[0]), numbered(texts[1])
-    match = partial(seeded_lexicon, both, real, resources)
+    match = partial(seeded_lexicon, both, real, ContextMatcher(*both, USUAL_WORDS, False, resources))
     turns = BackTranslation(both, match(linked_words(real, links, both)), match, real, course, resources)
     save_pairs(turns.run(checkpoint), path)
 

@@ -2,7 +2,6 @@
 
 import logging
 from dataclasses import asdict, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +11,8 @@ from smtkit.core._resources import Resources
 from smtkit.core._steps import Input, Midway, Runner, Step
 from smtkit.decipher._em_training import EmTraining
 from smtkit.decipher._sampler_training import SamplerTraining
-from smtkit.decipher.lexicon._context_matching import USUAL_WORDS, match_contexts
-from smtkit.decipher.lexicon._lexicon import Estimator
+from smtkit.decipher.lexicon._context_matching import USUAL_WORDS, ContextMatcher
+from smtkit.decipher.lexicon._lexicon import Estimator, Lexicon
 from smtkit.decipher.sampling._settings import WARM_UP_TOKENS, SamplingSettings
 from smtkit.decipher.sparse._matrix import SparseMatrix
 from smtkit.decipher.task._pieces import FIRST_WORD
@@ -32,12 +31,14 @@ from smtkit.pipeline.supervised._model_folder import write_model
 from smtkit.pipeline.supervised._plan import Inputs
 from smtkit.pipeline.supervised._presets import Recipe
 from smtkit.pipeline.unsupervised import _steps as steps
+from smtkit.pipeline.unsupervised._compounding import learn_splitter, split_task
 from smtkit.pipeline.unsupervised._settings import DeciphermentSettings
 from smtkit.pipeline.unsupervised._steps import Learnt
 from smtkit.pipeline.unsupervised._texts import Texts
 from smtkit.text._corpus import Corpus
 from smtkit.text._escape import unescape
 from smtkit.text._vocabulary import Vocabulary
+from smtkit.text.prepare._compounds import CompoundSplitter
 from smtkit.translate._batches import Batcher
 from smtkit.translate._opening import Wishes
 
@@ -155,35 +156,52 @@ class DeciphermentRun:
         self.result.round_bleu.append(self._reference.bleu(lines[:_WATCHED_LINES]))
         _log.info("Round %d: BLEU %.2f on the first lines", number, self.result.round_bleu[-1])
 
-    def _made_up(self) -> Pairs:
-        task, settings, lexicon = self._task, self.settings, self._learn().lexicon
-        course = Course(settings.refine, settings.em.seed, settings.blind, settings.back_translation)
-        n_words, resources = settings.contexts.context_words, self._resources
+    def _back_translation(self, lexicon: Lexicon, splitter: CompoundSplitter | None) -> Step:
+        settings, resources, words = self.settings, self._resources, self._task.source.vocabulary
+        task, counts = self._task, lexicon.counts()
+        if splitter:
+            task, counts = split_task(task, counts, splitter)
 
-        def rematch(links: SparseMatrix) -> SparseMatrix:
-            return match_contexts(task, links, n_words, settings.blind, resources)
+        def turns() -> BackTranslation:
+            texts, n_words = (task.source, task.target), settings.contexts.context_words
+            course = Course(settings.refine, settings.em.seed, settings.blind, settings.back_translation)
+            rematch = None
+            if n_words and settings.refine > 1:
+                rematch = ContextMatcher(*texts, n_words, settings.blind, resources).shared_anew
+            return BackTranslation(texts, counts, rematch, None, course, resources)
 
-        texts = task.source, task.target
-        turns = BackTranslation(
-            texts, lexicon.counts(), rematch if n_words else None, None, course, resources
-        )
+        def decipher(text: Corpus) -> Corpus:
+            return text if settings.method == "identity" else self._em.decode(lexicon, text.recoded(words))
 
         def watch(number: int, system: Engine) -> None:
             if self._reference:
                 lines = task.source.part(0, min(_WATCHED_LINES, len(task.source))).lines()
                 self._note_round(number, list(map(unescape, system.texts(lines))))
 
-        decipher = (lambda text: text) if settings.method == "identity" else partial(self._em.decode, lexicon)
         contexts = asdict(settings.contexts)
         if contexts["context_words"] == USUAL_WORDS:
             contexts["context_words"] = _RELEASED_CONTEXT_WORDS
-        midway = self._midway(
-            [settings.method, settings.blind, settings.refine, contexts, asdict(settings.back_translation)]
-        )
-        arguments = self._input(turns), self._input(decipher), self._input(watch), midway
-        return self._runner.load(
-            Step("back-translation", steps.made_up_pairs, arguments, load_pairs, here=True)
-        )
+        shaping = [
+            settings.method,
+            settings.blind,
+            settings.refine,
+            contexts,
+            asdict(settings.back_translation),
+        ]
+        midway = Midway([*self._shaping, [*shaping, splitter.name] if splitter else shaping])
+        arguments = Input(midway.key, turns), self._input(decipher), self._input(watch), midway
+        return Step("back-translation", steps.made_up_pairs, arguments, load_pairs, here=True)
+
+    def _made_up(self) -> tuple[Pairs, CompoundSplitter | None]:
+        """A released checkpoint had no compounds split, and goes on without that."""
+        lexicon, splitter = self._learn().lexicon, None
+        step = self._back_translation(lexicon, None)
+        if self.settings.method != "identity" and not self._runner.is_begun(step):
+            splitter = learn_splitter(self._task, bool(self._texts.preparations), self.settings.blind)
+        if splitter:
+            _log.info("The input has many compounds, so the rare ones are split.")
+            step = self._back_translation(lexicon, splitter)
+        return self._runner.load(step), splitter
 
     def back_translate(self, folder: Path, scratch: Path) -> dict[str, Any]:
         """Fills a folder with a phrase-based model, and returns its manifest."""
@@ -191,7 +209,8 @@ class DeciphermentRun:
         files = TrainingFiles(
             source_lang=texts.languages[0], target_lang=texts.languages[1], tokenized=not texts.preparations
         )
-        data = Data.made_up(files, texts.for_training(self._task), self._made_up())
+        made, splitter = self._made_up()
+        data = Data.made_up(files, texts.for_training(self._task, splitter), made)
         chosen = _SYSTEM | {
             "pop_limit": settings.back_translation.refine_pop_limit,
             "unknown_words": "none" if settings.blind else "spelling",

@@ -12,7 +12,7 @@ from smtkit.core._steps import version
 from smtkit.core._store import Store, write_store
 from smtkit.decipher._em_training import EmTraining
 from smtkit.decipher._sampler_training import SamplerTraining
-from smtkit.decipher.lexicon._context_matching import match_contexts
+from smtkit.decipher.lexicon._context_matching import ContextMatcher
 from smtkit.decipher.lexicon._lexicon import Lexicon
 from smtkit.decipher.task._task import Task
 from smtkit.decoder._engine import Engine
@@ -69,7 +69,9 @@ def matched_lexicon(
     n_words: int,
     blind: bool,
 ) -> None:
-    counts = match_contexts(task, start.lexicon.counts(), n_words, blind, resources)
+    counts = ContextMatcher(task.source, task.target, n_words, blind, resources).shared_anew(
+        start.lexicon.counts()
+    )
     estimator = replace(training.estimator, prior=None)  # the counts hold it already
     replace(start, lexicon=estimator(counts)).save(path)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from smtkit.decipher.task._task import Task
 from smtkit.text._escape import escape, unescape
+from smtkit.text.prepare._compounds import CompoundSplitter
 from smtkit.text.prepare._cutters import WordCutter
 from smtkit.text.prepare._preparation import Preparation
 from smtkit.text.prepare._training_text import PreparedText
@@ -27,7 +28,9 @@ class Texts:
             [self.preparations[1].restore(escape(line)) for line in tokens] if self.preparations else tokens
         )
 
-    def for_training(self, task: Task) -> tuple[PreparedText, PreparedText]:
+    def for_training(
+        self, task: Task, splitter: CompoundSplitter | None
+    ) -> tuple[PreparedText, PreparedText]:
         """As monolingual text, after a first file without lines."""
         prepared = []
         for side, text in enumerate((task.source.by_frequency(), task.target.by_frequency())):
@@ -35,5 +38,10 @@ class Texts:
                 preparation = self.preparations[side]
             else:
                 preparation = Preparation(WordCutter(text.respell(unescape).vocabulary))
+            if splitter and side == 0:
+                preparation, text = (
+                    preparation.then(splitter),
+                    text.split_words(splitter.split).by_frequency(),
+                )
             prepared.append(PreparedText(preparation, text, [0, len(text)], []))
         return prepared[0], prepared[1]
