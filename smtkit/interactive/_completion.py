@@ -17,18 +17,19 @@ from smtkit.decoder.features._assets import TABLE_TYPES
 from smtkit.decoder.input._sentence import Mark, Sentence
 from smtkit.decoder.output._translation import Segment, Translation
 from smtkit.interactive._prefix_search import PrefixSearch, words_starting
-from smtkit.learn.overlay._engine import FEATURE, unit_of
+from smtkit.learn.overlay._engine import FEATURE, AdaptedEngine, unit_of
 from smtkit.learn.overlay._lexicon import Lexicon
 
 _TYPED = "<typed>"  # stands in the source for what has been translated; no escaped text has this word
-_N_EXPLANATIONS, _MARGIN = 3, 2.0  # that the decoder continues, within so many nats of the best
+_UNKNOWN = "UnknownWordPenalty"
+_N_EXPLANATIONS, _MARGIN = 3, 1.0  # that the decoder continues, within so many nats of the best
 _N_ENDINGS = 12  # of an unfinished word, from the table and from the examples
 # Costs in nats. Of two, the second is for each nat of the word's information.
-_JUMP, _SINGLE_WORD, _NO_WORD = 0.2, 2.0, 2.0
-_INSERTING, _DROPPING = (3.0, 0.7), (3.0, 0.4)
-_REPLACING = 4.0, 0.5  # any word by another, for each nat between their informations
+_JUMP, _SINGLE_WORD, _DROPPING, _NO_WORD = 0.3, 1.0, 4.0, 2.0
+_INSERTING = 3.0, 0.7
+_REPLACING = 3.0, 0.8  # any word by another, for each nat between their informations
 _GUESSING = 0.3  # the ending of a word, likewise
-_LEXICAL_WEIGHT = 0.3
+_LEXICAL_WEIGHT, _LEXICAL_SHARE = 0.3, 0.5  # the second, of what translating the word would cost
 Kept = Mapping[int, bool]  # the source words that cannot be dropped, and whether they must stay as they are
 
 
@@ -42,7 +43,7 @@ class _Step:
 
 
 def _option_weights(engine: Engine) -> ndarray:
-    """The translation model's, since the other features would score the typed words; and the examples'."""
+    """For `PrefixSearch`. Only the translation model scores options: the others would score typed words."""
     rows = [
         [
             weight * (line.type in types)
@@ -50,7 +51,7 @@ def _option_weights(engine: Engine) -> ndarray:
             if line.type != "Scorer"
             for weight in line.weights
         ]
-        for types in ((*TABLE_TYPES, "PhrasePenalty"), (FEATURE,))
+        for types in ((*TABLE_TYPES, "PhrasePenalty"), (FEATURE,), (_UNKNOWN,))
     ]
     return np.array(rows, np.float32)
 
@@ -68,21 +69,26 @@ def _endings(start: str, sentence: Sentence, lexicon: Lexicon) -> list[str]:
 
 
 def _word_scores(
-    sentence: Sentence, columns: list[str], n_whole: int, lexicon: Lexicon, kept: Kept
+    sentence: Sentence, columns: list[str], n_whole: int, lexicon: Lexicon, kept: Kept, estimates: ndarray
 ) -> tuple[ndarray, ndarray]:
-    """In nats, for `PrefixSearch.best`: of single words' links, and of dropping each source word."""
+    """In nats, for `PrefixSearch.best`: of single words' links, and of dropping each source word.
+
+    A source word that is got rid of still costs what translating it would, or the rare ones would go first.
+    """
     found = lexicon.weigh(" ".join(sentence.words), " ".join(columns))
-    links = np.empty((len(sentence.words) + 1, len(columns)), np.float32)
-    links[:-1] = _LEXICAL_WEIGHT * np.log(found.given_target * found.given_source) - _SINGLE_WORD
-    unlikeness = np.abs(found.information[0][:, None] - found.information[1])
-    links[:-1] = np.maximum(links[:-1], -_REPLACING[0] - _REPLACING[1] * unlikeness)
-    links[-1] = -_INSERTING[0] - _INSERTING[1] * found.information[1]
-    links[:, n_whole:] -= _GUESSING * found.information[1][n_whole:]
+    (own, other), spared = found.information, np.maximum(-estimates, 0)[:, None]
+    replacing = -_REPLACING[0] - spared - _REPLACING[1] * np.abs(own[:, None] - other)
+    lexical = _LEXICAL_WEIGHT * np.log(found.given_target * found.given_source)
+    links = np.empty((len(own) + 1, len(other)), np.float32)
+    links[:-1] = np.maximum(lexical - _SINGLE_WORD - _LEXICAL_SHARE * spared, replacing)
+    links[-1] = -_INSERTING[0] - _INSERTING[1] * other
+    links[:, n_whole:] -= _GUESSING * other[n_whole:]
     if len(columns) > n_whole + 1 and found.is_new[1][n_whole]:  # what has been typed is no word yet
         links[:, n_whole] -= _NO_WORD
-    drops = (-_DROPPING[0] - _DROPPING[1] * found.information[0]).astype(np.float32)
-    drops[list(kept)] = -np.inf
-    links[[at for at, is_verbatim in kept.items() if is_verbatim]] = -np.inf
+    drops = -_DROPPING - spared[:, 0]
+    if kept:
+        drops[list(kept)] = -np.inf
+        links[[at for at, is_verbatim in kept.items() if is_verbatim]] = -np.inf
     return links, drops
 
 
@@ -96,14 +102,11 @@ def _explanations(
 ) -> list[list[_Step]]:
     n_whole, unit = len(typed) - is_open, unit_of(engine)
     columns = typed[:n_whole] + (_endings(typed[-1], sentence, lexicon) if is_open else [])
-    links, drops = _word_scores(sentence, columns, n_whole, lexicon, kept)
+    words = [word.encode("utf-8", "replace") for word in typed]
     with engine.span_table(sentence) as spans:
-        search = PrefixSearch(
-            spans, [word.encode("utf-8", "replace") for word in typed], is_open, _JUMP * unit
-        )
-        found = search.best(
-            _option_weights(engine), unit * links, unit * drops, _N_EXPLANATIONS, unit * _MARGIN
-        )
+        search = PrefixSearch(spans, _option_weights(engine), _JUMP * unit)
+        links, drops = _word_scores(sentence, columns, n_whole, lexicon, kept, search.estimates / unit)
+        found = search.best(words, is_open, unit * links, unit * drops, _N_EXPLANATIONS, unit * _MARGIN)
 
     def step(start: int, end: int, words: list[str] | int, own: list[tuple[int, int]], score: float) -> _Step:
         if isinstance(words, list):
@@ -142,8 +145,14 @@ class _Continuation:
         self._places = places = [*(at for step in again for at in step.source), *rest]
         marks = [Mark(0, 1, [(" ".join(word for step in self._given for word in step.words), 0)])]
         marks += [Mark(1, 1 + len(step.source), [(" ".join(step.words), 0)], is_edge=True) for step in again]
-        self._found = engine.decode(_remainder(sentence, places, len(places) - len(rest), marks)).chosen
+        decoder = (
+            engine.within(sentence.words, [-1, *places]) if isinstance(engine, AdaptedEngine) else engine
+        )
+        self._found = decoder.decode(_remainder(sentence, places, len(places) - len(rest), marks)).chosen
         self.score = self._found.score + sum(step.score for step in self._given)
+        for line in engine.lines:  # as in the search of explanations
+            if line.type == _UNKNOWN:
+                self.score -= line.weights[0] * self._found.features[line.name][0]
         if rest:  # the decoder has seen no jump to them
             cursor = next((step.source.stop for step in reversed(steps) if step.source and step.words), 0)
             self.score -= unit_of(engine) * _JUMP * abs(rest[0] - cursor)

@@ -20,11 +20,16 @@ from smtkit.learn.overlay._spellings cimport starts_with
 from smtkit.text._fields cimport Text, decoded, text_of
 from smtkit.text._vocabulary cimport Vocabulary
 
+import numpy as np
+
+cdef enum:
+    OPTION, BONUS, PENALTY  # rows of weights
+
 cdef enum:
     WINDOW = 4  # 64-bit words of a coverage
     BEAM = 12
     MOST_DROPPED = 2  # source words between two steps
-    WORD_JUMPS = 3    # times as costly as a phrase's, since little but its place speaks for such a link
+    WORD_JUMPS = 2    # further costs of a jump, for a single word
 
 LONGEST_SOURCE = 64 * WINDOW
 
@@ -78,36 +83,49 @@ cdef class PrefixSearch:
     cdef vector[vector[Step]] steps       # by the typed word at which they start
     cdef vector[vector[Hypothesis]] stacks
     cdef vector[Hypothesis] settled
+    cdef const float[:, ::1] weights
     cdef const float[::1] drops
 
-    def __init__(self, SpanTable spans not None, list typed, bint is_open, float jump_cost):
-        """The table is filled. If the prefix `is_open`, its last word may be unfinished."""
-        self.spans, self.kept, self.is_open, self.jump_cost = spans, typed, is_open, jump_cost
-        self.m, self.n = spans.length, len(typed)
-        if not (0 < self.m <= LONGEST_SOURCE and self.n > 0 and all(typed)):
-            raise ValueError("the sentence is empty or too long, or a typed word is empty")
-        for word in typed:
-            self.typed.push_back(text_of(word))
+    def __init__(self, SpanTable spans not None, const float[:, ::1] weights, float jump_cost):
+        """The table is filled.
+
+        The first row of `weights` scores an option's values. The second gives the examples' bonus, which a source
+        word earns whatever was typed for it. The third gives the penalty of an unknown word, which is no reason to
+        explain it away.
+        """
+        self.spans, self.weights, self.jump_cost, self.m = spans, weights, jump_cost, spans.length
+        if not (0 < self.m <= LONGEST_SOURCE and weights.shape[0] == 3 and weights.shape[1] == spans.features.n_values):
+            raise ValueError("the sentence is empty or too long, or the weights are another model's")
+        self._estimate_words()
+
+    @property
+    def estimates(self):
+        """What translating each source word adds to a score, without that bonus."""
+        return np.array([self.futures[k] - self.bonuses[k] for k in range(self.m)], np.float32)
 
     def best(
-        self, const float[:, ::1] weights, const float[:, :] links, const float[::1] drops, size_t n_best, float margin
+        self, list typed, bint is_open, const float[:, :] links, const float[::1] drops, size_t n_best, float margin
     ):
         """Hypotheses within the margin, each a list of steps: (source start, end, words or their column, links, score).
 
-        The first row of `weights` scores an option's values. The second gives the examples' bonus, which
-        a source word earns whatever was typed for it. `drops` scores leaving a source word out, and `links`
+        If the prefix `is_open`, its last word may be unfinished. `drops` scores leaving a source word out, and `links`
         single words: it has a row for each source word and a last one for none, and a column for each finished
         word, and then for each that an unfinished one may become. The last step may go beyond the typed words.
         """
+        self.kept, self.is_open, self.n = typed, is_open, len(typed)
+        if not (self.n > 0 and all(typed)):
+            raise ValueError("nothing is typed, or a word is empty")
+        self.typed.clear()
+        for word in typed:
+            self.typed.push_back(text_of(word))
         if not (
-            weights.shape[0] == 2 and weights.shape[1] == self.spans.features.n_values
-            and links.shape[0] - 1 == drops.shape[0] == self.m
+            links.shape[0] - 1 == drops.shape[0] == self.m
             and (links.shape[1] >= self.n if self.is_open else links.shape[1] == self.n)
         ):
             raise ValueError("the scores belong to another sentence")
         self.drops = drops
         with nogil:
-            self._list_options(&weights[0, 0], &weights[1, 0])
+            self._list_options()
             self._list_words(links)
             self._search()
         return [
@@ -131,46 +149,50 @@ cdef class PrefixSearch:
             steps.append((step.start, step.end, words, links, step.score))
         return steps[::-1]
 
-    cdef int _list_options(self, const float* weights, const float* bonus_weights) except -1 nogil:
+    cdef int _estimate_words(self) except -1 nogil:
         cdef const Options* options
         cdef int start, end, k
-        self.steps.assign(self.n, vector[Step]())
+        cdef float share
         self.futures.assign(self.m, -INFINITY)
         self.bonuses.assign(self.m, 0)
         for start in range(self.m):
             for end in range(start + 1, start + self.spans.longest[start] + 1):
                 options = options_at(self.spans, start, end)
-                for k in range(start, end if options.size else start):
-                    if options.phrases[0].estimate / (end - start) > self.futures[k]:
-                        self.futures[k] = options.phrases[0].estimate / (end - start)
-                        self.bonuses[k] = self._bonus(options, bonus_weights) / (end - start)
+                if options.size == 0:
+                    continue
+                share = (options.phrases[0].estimate - self._weighted(options.phrases[0], PENALTY)) / (end - start)
+                for k in range(start, end):
+                    if share > self.futures[k]:
+                        self.futures[k], self.bonuses[k] = share, self._bonus(options) / (end - start)
+        return 0
+
+    cdef int _list_options(self) except -1 nogil:
+        cdef const Options* options
+        cdef int start, end, k
+        self.steps.assign(self.n, vector[Step]())
         for start in range(self.m):
             for end in range(start + 1, start + self.spans.longest[start] + 1):
                 options = options_at(self.spans, start, end)
                 for k in range(options.size):
-                    self._list_option(options.phrases[k], start, end, weights, bonus_weights)
-        for k in range(self.m):  # an unknown word's penalty is no reason to explain it away
-            self.futures[k] = max(self.futures[k], self.drops[k] if self.drops[k] > -INFINITY else -10 * self.jump_cost)
+                    self._list_option(options.phrases[k], start, end)
         return 0
 
-    cdef float _weighted(self, const Phrase* phrase, const float* weights) noexcept nogil:
+    cdef float _weighted(self, const Phrase* phrase, int row) noexcept nogil:
         cdef float score = 0
         cdef int k
         for k in range(self.spans.features.n_values):
-            score += weights[k] * phrase.values[k]
+            score += self.weights[row, k] * phrase.values[k]
         return score
 
-    cdef float _bonus(self, const Options* options, const float* bonus_weights) noexcept nogil:
+    cdef float _bonus(self, const Options* options) noexcept nogil:
         """How much better the best option is than any would be without a bonus."""
         cdef float plain = -INFINITY
         cdef int k
         for k in range(options.size):
-            plain = max(plain, options.phrases[k].estimate - self._weighted(options.phrases[k], bonus_weights))
+            plain = max(plain, options.phrases[k].estimate - self._weighted(options.phrases[k], BONUS))
         return options.phrases[0].estimate - plain
 
-    cdef int _list_option(
-        self, const Phrase* phrase, int start, int end, const float* weights, const float* bonus_weights
-    ) except -1 nogil:
+    cdef int _list_option(self, const Phrase* phrase, int start, int end) except -1 nogil:
         cdef int first, size, k
         cdef float score, lacking
         for first in range(self.n if phrase.n_words else 0):
@@ -180,9 +202,9 @@ cdef class PrefixSearch:
             ):
                 k += 1
             if k == size:
-                score = self._weighted(phrase, weights)
+                score = self._weighted(phrase, OPTION)
                 if size < <int>phrase.n_words + (self.is_open and first + size == self.n):
-                    lacking = -self._weighted(phrase, bonus_weights)  # what is yet to be typed must earn its own
+                    lacking = -self._weighted(phrase, BONUS)  # what is yet to be typed must earn its own
                     for k in range(start, end):
                         lacking += self.bonuses[k]
                     score -= max(lacking, 0)
@@ -207,7 +229,7 @@ cdef class PrefixSearch:
 
     cdef int _extend(self, int number, const Step* step, int position) except -1 nogil:
         cdef Hypothesis new = self.settled[number]
-        cdef int gap, k
+        cdef int gap, jump, k
         new.previous, new.step = number, step[0]
         for k in range(step.start, step.end):
             if is_covered(&new, k):
@@ -215,7 +237,10 @@ cdef class PrefixSearch:
             new.covered[k >> 6] |= <uint64_t>1 << (k & 63)
             new.step.score += self.bonuses[k]
         if step.start < step.end and (step.n_typed or step.start == new.cursor):
-            new.step.score -= self.jump_cost * abs(step.start - new.cursor) * (1 if step.phrase else WORD_JUMPS)
+            jump = abs(step.start - new.cursor)
+            if step.phrase == NULL:  # little but its place speaks for such a link: at the cursor, or in the first gap
+                jump += WORD_JUMPS * min(jump, step.start - self._first_gap(&self.settled[number]))
+            new.step.score -= self.jump_cost * jump
             new.cursor = step.end
         new.total = new.score = new.score + new.step.score
         gap = self._first_gap(&new)

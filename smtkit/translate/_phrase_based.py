@@ -12,6 +12,7 @@ from smtkit.learn._habits import Habits
 from smtkit.model._transliterator import Transliterator
 from smtkit.text._escape import escape, unescape
 from smtkit.text._vocabulary import Vocabulary
+from smtkit.text.prepare._compounds import CompoundSplitter, GrowingSplitter
 from smtkit.text.prepare._cutters import CharacterCutter, Cutter
 from smtkit.text.prepare._preparation import Preparation
 from smtkit.text.prepare._punctuation import Punctuation
@@ -71,9 +72,13 @@ class PhraseBased(Backend):
 
     def around(self, engine: Engine, matches: ExactMatches | None, habits: Habits) -> "PhraseBased":
         """The same with an engine that knows more. The fates of punctuation marks stay as they are."""
-        other, protector = copy(self), self.reader.protector
+        other, source, protector = copy(self), self.source, self.reader.protector
         other.engine, other.writer, other.begun = engine, self.writer.around(engine, habits), {}
-        other.reader = replace(self.reader, protector=protector and protector.around(engine), matches=matches)
+        if splitter := source.stage(CompoundSplitter):
+            source = source.replacing(splitter, GrowingSplitter(splitter, engine.knows))
+        other.reader = replace(
+            self.reader, source=source, protector=protector and protector.around(engine), matches=matches
+        )
         return other
 
     def _speller(self, side: Preparation) -> Speller:

@@ -38,6 +38,11 @@ def test_words_that_were_typed_early_do_not_come_again(translator):
     assert sorted(words) == ["big", "cat", "finds", "lamp", "the", "the"]
 
 
+@pytest.mark.parametrize("prefix", ["A ", "A c", "One big c", "The cat now ", "The big cat f", "Then the b"])
+def test_an_unknown_word_is_not_explained_away(translator, prefix):
+    assert "zorba" in translator.complete("Lo kato grando la zorba trovas.", prefix)
+
+
 def test_what_is_protected_stays(translator, best_model):
     assert translator.complete("Lo kato <b>la lampa</b> trovas.", "A cat ") == "A cat finds <b>the lamp</b>."
     assert translator.complete("Lo kato <b>la lampa</b> trovas.", "A cat finds <b>a ").endswith(

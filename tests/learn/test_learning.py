@@ -3,11 +3,15 @@
 import shutil
 import threading
 
+import numpy as np
 import pytest
 from support import ROOT, contents, lines_of
 
 import smtkit
 from smtkit import InputError, Translator
+from smtkit.text._vocabulary import Vocabulary
+from smtkit.text.prepare._compounds import CompoundSplitter
+from smtkit.text.prepare._preparation import Preparation
 
 SOURCE, SIMILAR = "La lampa lo libro vidas.", "Lo kato la lampa trovas."
 OTHER = "Lo kato lo libro vidas."
@@ -71,6 +75,39 @@ def test_new_words_are_aligned(pupil):
     translator.learn("Lo kato lo libro frumas.", "The cat devours the book.")
     assert one(translator, "Lo zorbo la kvaza frumas.") == "The gnome devours the puddle."
     assert "puddle" in one(translator, "Lo zorbo laj kvazaj frumas.")
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        ("Lo zorbo la poma frumas.", "The gnome now eats up the apple."),
+        ("Frumas lo zorbo.", "Do kindly devour the gnome."),
+        ("Lo kato vidas lo zorbo plu.", "The cat sees the gnome."),
+    ],
+)
+def test_a_new_word_among_others_is_learnt(pupil, pair):
+    translator = Translator.load(pupil, exact_matches=False)
+    translator.learn(*pair)
+    assert "gnome" in one(translator, "La hunda lo zorbo trovas.")
+
+
+def test_a_capital_that_was_guessed_gives_way(pupil):
+    translator = Translator.load(pupil, exact_matches=False)
+    translator.learn("La hunda lo Toner vidas.", "The dog sees the toner.")
+    translator.learn("Toner la poma vidas.", "Toner sees the apple.")
+    assert one(translator, "Lo kato Toner trovas.").endswith(" toner.")
+
+
+def test_a_learnt_word_is_found_in_a_compound(pupil):
+    source = Preparation.load(pupil / "source.bin")
+    splitter = CompoundSplitter(Vocabulary(["lampa"]), np.array([9]), np.array([False]), True)
+    source.then(splitter).save(pupil / "source.bin")
+    translator = Translator.load(pupil)
+    translator.learn("Lo zorbo la poma trovas.", "The gnome finds the apple.")
+    found = translator.alternatives("La zorbolampa lo kato vidas.")[0]
+    assert found.source_words[1:3] == ["zorbo", "lampa"] and "gnome" in found.target_words
+    translator.learn("La zorbolampa la poma trovas.", "The glowworm finds the apple.")
+    assert one(translator, "La zorbolampa lo kato vidas.") == "The glowworm sees the cat."
 
 
 def test_a_new_order_is_learnt(pupil):

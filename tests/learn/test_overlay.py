@@ -29,8 +29,8 @@ def engine(compiled):
     return AdaptedEngine(compiled).heeding(lexicon_of(compiled))
 
 
-def add(engine, source, target, links):
-    rated = bytes(value for i, j in links for value in (i, j, 255, 0))
+def add(engine, source, target, links, weak=()):
+    rated = bytes(value for i, j in links for value in (i, j, 70 if (i, j) in weak else 255, 0))
     engine.lexicon.examples.add(" ".join(source).encode(), " ".join(target).encode(), rated, 0)
 
 
@@ -38,21 +38,47 @@ def spans(n):
     return [(first, last + 1) for first, last in combinations_with_replacement(range(n), 2)]
 
 
+def share_of(links, weak, a, b, c, d):
+    """Of a phrase pair of rare words."""
+    inside = [j for i, j in links if a <= i < b and c <= j < d]
+    if not inside:
+        return 0
+    share = 0.25 ** (min(inside) - c + d - 1 - max(inside))
+    share *= math.exp(-0.45 * (math.log(5002) - 4)) ** len({*range(a, b)} - {i for i, _ in links})
+    for i, j in links:
+        if (a <= i < b) != (c <= j < d):
+            share *= 1 - 70 / 255 / 0.7 if (i, j) in weak else 0.01
+    is_lone = b - a == d - c == 1 and (a, c) not in weak
+    return max(share, 0.2 * 0.99 * is_lone)
+
+
 def test_the_phrases_drawn_are_those_that_the_links_allow(engine):
     rng = random.Random(1)
-    for number in range(40):
+    for number in range(60):
         source, target = ([f"{side}{number}q{k}" for k in range(rng.randint(1, 5))] for side in "fe")
         links = {(rng.randrange(len(source)), j) for j in range(len(target)) if j % 4 != 3}
-        add(engine, source, target, links)
+        weak = {link for link in sorted(links) if rng.random() < 0.3}
+        add(engine, source, target, links, weak)
         for a, b in spans(len(source)):
             expected = {
-                " ".join(target[c:d]): sorted((i - a, j - c) for i, j in inside)
+                " ".join(target[c:d]): sorted((i - a, j - c) for i, j in links if a <= i < b and c <= j < d)
                 for c, d in spans(len(target))
-                if (inside := [(i, j) for i, j in links if a <= i < b])
-                and all((a <= i < b) == (c <= j < d) for i, j in links)
+                if share_of(links, weak, a, b, c, d) >= 0.1
             }
-            found = engine.options(" ".join(source[a:b]))
-            assert {each.text: each.links for each in found if each.text.startswith("e")} == expected
+            options = engine.options(" ".join(source[a:b]))
+            found = {each.text: each.links for each in options if each.text.startswith("e")}
+            assert len(found) == min(len(expected), 6) and all(
+                expected[text] == found[text] for text in found
+            )
+
+
+def test_a_part_has_the_examples_of_its_whole(engine):
+    add(engine, ["f1q", "f2q", "f3q"], ["e1q", "e2q", "e3q"], [(0, 0), (1, 1), (2, 2)])
+    add(engine, ["f1q", "f3q"], ["e4q"], [(0, 0), (1, 0)])
+    whole = ["f1q", "f2q", "f3q"]
+    assert [each.text for each in engine.options("f1q f3q")] == ["e4q"]
+    assert engine.within(whole, [0, 2]).options("f1q f3q") == []
+    assert [each.text for each in engine.within(whole, [1, 2]).options("f2q f3q")] == ["e2q e3q"]
 
 
 def test_links_outside_their_pair_are_not_used(engine):
@@ -64,7 +90,7 @@ def test_the_cache_model_is_the_mixture(engine, best_model):
     source, target = ["lo", "kato", "lo", "libro", "vidas"], ["the", "tomcat", "sees", "the", "book"]
     add(engine, source, target, [(0, 0), (1, 1), (4, 2), (2, 3), (3, 4)])
     model, words = smtkit.LanguageModel(best_model / "lm.bin")._model, ["<s>", *target, "</s>"]
-    weight, shares, priors = 1.03 * 2 + 0.25, [0.1, 0.3, 0.5, 0.5], [10, 1, 0.5, 0.5]
+    weight, shares, priors = 1.08 * 2 + 0.2, [0.1, 0.3, 0.5, 0.5], [10, 1, 0.5, 0.5]
     counts = Counter(tuple(words[a:b]) for a, b in spans(len(words)) if b > 1)
 
     def compiled_chance(ngram):

@@ -26,7 +26,8 @@ from smtkit.decoder.records._hypothesis cimport Phrase
 from smtkit.learn.overlay._cache_model cimport LANGUAGE_MODEL, TRANSLATION_MODEL, Cache, CacheModel, keys_of
 from smtkit.learn.overlay._examples cimport Examples, word_key
 from smtkit.learn.overlay._neighbours cimport emphasis_of
-from smtkit.learn.overlay._sample cimport Drawn, Sample, link_weight, pair_key, span_at
+from smtkit.learn.overlay._sample cimport Drawn, Sample, Span, link_weight, pair_key, span_at
+from smtkit.text._fields cimport Text, next_word, text_of
 
 cdef enum:
     MOST_NEW_PAIRS = 6  # of a span
@@ -34,9 +35,10 @@ cdef enum:
 # Priors are weights of examples. The rest is in nats, which the feature's weight turns into the model's scores.
 cdef float PHRASE_PRIOR = 0.25, LINK_PRIOR = 0.1, REORDERING_PRIOR = 0.5
 cdef float COMMON_RANK = 300  # a word of this rank has twice the prior of a rare one
-cdef float TEMPERATURE = 0.5, LAG_SHARE = 0.2, MOST_LAG = 4
-cdef float PHRASE_BONUS = 1.1, NEW_PAIR_PENALTY = 2, LINK_BONUS = 0.45, TERM_BONUS = 12
-cdef float LENGTH_BONUS = 3, CLOSE_WEIGHT = 2  # for each further word of a phrase, from an example of this weight
+cdef float TEMPERATURE = 0.5, LAG_SHARE = 0.35, MOST_LAG = 6
+cdef float PHRASE_BONUS = 1.3, NEW_PAIR_PENALTY = 1.5, LINK_BONUS = 0.45, TERM_BONUS = 12
+cdef float GROWTH_BONUS = 0.15  # for each word by which a translation is longer
+cdef float LENGTH_BONUS = 4, CLOSE_WEIGHT = 2  # for each further word of a phrase, from an example of this weight
 
 cdef struct Distribution:  # one direction of one reordering model
     int direction
@@ -73,6 +75,11 @@ cdef class Adaptation(Provider):
     cdef vector[Distribution] distributions
     cdef size_t row_width
     cdef Sample sample
+    cdef bytes whole           # the sentence of which the next one is a part, if any
+    cdef vector[Text] whole_words
+    cdef vector[int] places    # [position]: in the sample's sentence, or -1
+    cdef Span no_span
+    cdef const Span* span      # the sample's, for the span in hand
     cdef vector[float] priors  # [position]: the weight that the model's own translations of the word have
     cdef vector[float] bests   # [start, length - 1]: the best estimate, of one option or of several
     cdef vector[Choice] choices
@@ -95,15 +102,22 @@ cdef class Adaptation(Provider):
                 self.row_width += distribution.n_columns
 
     cdef int collect(self, SpanTable spans) except -1 nogil:
+        cdef vector[Text]* words = &self.whole_words
         cdef int start, length
         cdef float information
+        if words.empty() or <int>self.places.size() != spans.length:
+            words = &spans.context.source
+            self.whole_words.clear()  # so that these places are not taken for its own
+            self.places.resize(spans.length)
+            for start in range(spans.length):
+                self.places[start] = start
         self.sample.draw(
-            self.examples, self.domain, spans.context.source, spans.longest_phrase,
+            self.examples, self.domain, words[0], min(spans.max_phrase_length, <int>words.size()),
             <Cache>scratch_of(self.feature, spans.context),
         )
         self.priors.resize(spans.length)
         for start in range(spans.length):  # a common word has many right translations, and the model knows them
-            information = self.examples.information(self.sample.neighbours.source[start])
+            information = self.examples.information(self.sample.neighbours.source[max(self.places[start], 0)])
             self.priors[start] = 1 + COMMON_RANK * expf(-information)
         self.bests.assign(<size_t>spans.length * spans.longest_phrase, -INFINITY)
         for length in range(1, spans.longest_phrase + 1):
@@ -114,6 +128,13 @@ cdef class Adaptation(Provider):
     cdef inline float* _best(self, SpanTable spans, int start, int end) noexcept nogil:
         return &self.bests[<size_t>start * spans.longest_phrase + end - start - 1]
 
+    cdef const Span* _span(self, int start, int end) noexcept nogil:
+        cdef int first = self.places[start], k
+        cdef bint is_whole = first >= 0 and end - start <= self.sample.longest
+        for k in range(start + 1, end):
+            is_whole &= self.places[k] == first + k - start
+        return span_at(self.sample, first, first + end - start) if is_whole else &self.no_span
+
     cdef int _adapt(self, SpanTable spans, int start, int end) except -1 nogil:
         cdef Options* own = options_at(spans, start, end)
         cdef float* best = self._best(spans, start, end)
@@ -122,13 +143,14 @@ cdef class Adaptation(Provider):
         for k in range(start + 1, end):
             best[0] = max(best[0], self._best(spans, start, k)[0] + self._best(spans, k, end)[0])
         self.choices.clear()
+        self.span = self._span(start, end)
         for k in range(own.size):
             self._copy(spans, start, end, own.phrases[k])
             best[0] = max(best[0], self.choices.back().phrase.estimate)
         self._add_new_pairs(spans, start, end)
         if self.choices.empty():
             return 0
-        if span_at(self.sample, start, end).first:
+        if self.span.first:
             self._mix(start, end, best[0], own.size)
         adapted = Options(<Phrase**>allocate(&spans.arena, self.choices.size() * sizeof(Phrase*)), self.choices.size())
         for k in range(adapted.size):
@@ -147,13 +169,13 @@ cdef class Adaptation(Provider):
         cdef uint32_t place = 0
         cdef Drawn* pair = NULL
         phrase.values = <float*>memcpy(allocate(&spans.arena, values_size), original.values, values_size)
-        if span_at(self.sample, start, end).first:
+        if self.span.first:
             place = counter_get(
-                &self.sample.pair_places, pair_key(start, end, keys_of(self.feature, phrase), phrase.n_words)
+                &self.sample.pair_places,
+                pair_key(self.places[start], end - start, keys_of(self.feature, phrase), phrase.n_words),
             )
         if place:
             pair = &self.sample.pairs[place - 1]
-            pair.is_offered = True
             phrase.estimate -= self._score_reordering(spans, phrase)
             phrase.reordering = self._row(spans, pair, phrase.reordering)
             phrase.estimate += self._score_reordering(spans, phrase)
@@ -187,11 +209,15 @@ cdef class Adaptation(Provider):
         return <const uint8_t*>row if self.row_width else NULL
 
     cdef int _add_new_pairs(self, SpanTable spans, int start, int end) except -1 nogil:
-        cdef uint32_t place = span_at(self.sample, start, end).first
+        cdef uint32_t place = self.span.first
+        cdef bint is_new
         cdef size_t k
         self.new_pairs.clear()
         while place:
-            if not self.sample.pairs[place - 1].is_offered:
+            is_new = True
+            for k in range(self.choices.size()):
+                is_new &= self.choices[k].pair != &self.sample.pairs[place - 1]
+            if is_new:
                 self.new_pairs.push_back(&self.sample.pairs[place - 1])
             place = self.sample.pairs[place - 1].next
         stable_sort(self.new_pairs.begin(), self.new_pairs.end(), heavier)
@@ -200,7 +226,7 @@ cdef class Adaptation(Provider):
         return 0
 
     cdef Phrase* _new_phrase(self, SpanTable spans, int start, int end, const Drawn* pair) except NULL nogil:
-        cdef float share = logf(pair.weight / span_at(self.sample, start, end).weight)
+        cdef float share = logf(pair.weight / self.span.weight)
         cdef Phrase draft
         cdef uint32_t k
         self.words.clear()
@@ -247,10 +273,10 @@ cdef class Adaptation(Provider):
         for _ in range(take_varint(&at)):
             code = take_varint(&at)
             i, j = code % width, code // width
-            if j < phrase.n_words:
-                self.tallies[i].weight += link_weight(self.sample, start + i, keys[j])
+            if j < phrase.n_words and self.places[start + i] >= 0:
+                self.tallies[i].weight += link_weight(self.sample, self.places[start + i], keys[j])
                 self.tallies[i].n_links += 1
-                choice.emphasis += emphasis_of(self.sample.neighbours, start + i, keys[j])
+                choice.emphasis += emphasis_of(self.sample.neighbours, self.places[start + i], keys[j])
         for i in range(width):
             if self.tallies[i].weight > 0:
                 total += LINK_BONUS * log1pf(
@@ -260,7 +286,7 @@ cdef class Adaptation(Provider):
 
     cdef void _mix(self, int start, int end, float best, size_t n_own) noexcept nogil:
         """The first `n_own` choices are the model's. `best` is what the span gets without the others."""
-        cdef float weight = span_at(self.sample, start, end).weight, unit = self.feature.weights[TRANSLATION_MODEL]
+        cdef float weight = self.span.weight, unit = self.feature.weights[TRANSLATION_MODEL]
         cdef float prior = PHRASE_PRIOR * (self.priors[start] if end - start == 1 else 1), lag, mixed, lifted
         cdef float kept = TEMPERATURE * logf(prior / (prior + weight))
         cdef const Choice* choice
@@ -274,13 +300,28 @@ cdef class Adaptation(Provider):
             if choice.pair != NULL:
                 lifted = TEMPERATURE * logf(choice.pair.weight / (prior + weight))
                 lifted += LAG_SHARE * max(lag, -MOST_LAG) + PHRASE_BONUS
-                lifted += LENGTH_BONUS * (end - start - 1) * min(choice.pair.heaviest / CLOSE_WEIGHT, <float>1) ** 2
+                lifted += LENGTH_BONUS * (end - start - 1) * min(choice.pair.heaviest / CLOSE_WEIGHT, <float>1) ** 4
+                lifted += GROWTH_BONUS * (<int>choice.pair.n_words - (end - start))
                 mixed = TEMPERATURE * log_sum(mixed / TEMPERATURE, lifted / TEMPERATURE)
             self._add_value(choice.phrase, TRANSLATION_MODEL, mixed - lag)
 
+    cdef _take_whole(self, bytes whole, places):
+        cdef Text line = text_of(whole), word
+        self.whole, self.places = whole, places
+        self.whole_words.clear()
+        while next_word(&line, &word):
+            self.whole_words.push_back(word)
+        if not all([-1 <= place < <int>self.whole_words.size() for place in places]):
+            self.whole_words.clear()
+            raise ValueError("a place lies outside the sentence")
 
-def use_examples(SpanTable spans not None, Examples examples not None, uint32_t domain):
-    """For the sentences to come. The examples must have the first table's words."""
+
+def use_examples(SpanTable spans not None, Examples examples not None, uint32_t domain, bytes whole, places):
+    """For the sentences to come. The examples must have the first table's words.
+
+    If those are parts of a `whole` one, `places` says where each of their words stands in it, or has -1.
+    """
     for provider in spans.providers:
         if isinstance(provider, Adaptation):
             (<Adaptation>provider).examples, (<Adaptation>provider).domain = examples, domain
+            (<Adaptation>provider)._take_whole(whole, places)

@@ -1,6 +1,6 @@
 """A decoder that heeds the examples."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
 
@@ -21,7 +21,7 @@ from smtkit.learn.overlay._lexicon import Lexicon
 
 FEATURE = "Learnt"
 _NAME = FEATURE + "0"
-_CACHE_WEIGHT = 0.2  # of the cache language model, in units
+_CACHE_WEIGHT = 0.24  # of the cache language model, in units
 
 
 def unit_of(engine: Engine) -> float:
@@ -41,6 +41,7 @@ class AdaptedEngine(Engine):
     """Its copies, one for each domain, share their decoders."""
 
     lexicon: Lexicon
+    _whole: tuple[bytes, Sequence[int]] = b"", ()
 
     def __init__(self, compiled: Engine) -> None:
         """That engine must have a language model."""
@@ -52,6 +53,12 @@ class AdaptedEngine(Engine):
     def heeding(self, lexicon: Lexicon) -> "AdaptedEngine":
         engine = copy(self)
         engine.lexicon = lexicon
+        return engine
+
+    def within(self, words: list[str], places: Sequence[int]) -> "AdaptedEngine":
+        """For a part of a sentence, which is to have the examples of the whole. See `use_examples`."""
+        engine = copy(self)
+        engine._whole = " ".join(words).encode("utf-8", "replace"), places
         return engine
 
     def _more_lines(self) -> list[FeatureLine]:
@@ -75,7 +82,7 @@ class AdaptedEngine(Engine):
     @contextmanager
     def _decoder(self) -> Iterator[ThreadDecoder]:
         with super()._decoder() as decoder:
-            use_examples(decoder.spans, self.lexicon.examples, self.lexicon.domain)
+            use_examples(decoder.spans, self.lexicon.examples, self.lexicon.domain, *self._whole)
             yield decoder
 
     def knows(self, word: str) -> bool:

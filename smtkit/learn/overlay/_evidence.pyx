@@ -1,7 +1,7 @@
 """What the phrase table, the examples and the spelling say about each pair of words of two sentences."""
 
 cimport cython
-from libc.math cimport expf, log1pf, sqrtf
+from libc.math cimport expf, log1pf, powf, sqrtf
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.string cimport memcmp
 from libcpp.vector cimport vector
@@ -24,10 +24,11 @@ cdef enum:
     MOST_EXAMPLES = 24  # of a source word, in each domain
     FUNCTION_WORDS = 30  # the commonest, which are no terms
 
-cdef float STEM_SHARE = 0.3    # of a word's chance, for one that has its stem
+cdef float STEM_SHARE = 0.15   # of a word's chance, for one that has its stem
 cdef float MOST_TRAINED = 8    # the count that the table's probabilities stand for
-cdef float LEAST_COUNT = 0.001, SMOOTHING = 0.5
-cdef float NULL_SHARE = 0.05
+cdef float LEAST_COUNT = 0.015, SMOOTHING = 0.5
+cdef float RANK_POWER = 0.25   # a word that is far commoner than another is less likely to translate it
+cdef float NULL_SHARE = 0.3
 cdef float EXPLAINED = 0.1, USUAL = 0.4  # chances in the table
 cdef float SURE_LINK = 0.2, LEAST_NOVELTY = 0.25
 
@@ -123,8 +124,8 @@ cdef class Evidence:
             for k in range(0 if example.is_dropped else example.n_links):
                 link = &self.examples.links[example.links + k]
                 for j in range(self.n if example.source + link.source == token - 1 else 0):
-                    if self.target_ids[j] == self.examples.target[example.target + link.target]:
-                        self._cell(i, j).linked += link.posterior / <float>255
+                    if self.target_ids[j] == self.examples.target_at(example, link.target):
+                        self._cell(i, j).linked += link.posterior * link.posterior / <float>(255 * 255)
             token, n_left = self.examples.postings[token - 1].earlier[0], n_left - 1
 
     cdef int _ask_table(self, int start) except -1 nogil:
@@ -201,13 +202,14 @@ cdef class Evidence:
         for side in range(2):
             null = self.given_nothing[side]
             for i in range(null.shape[0]):
-                null[i] = NULL_SHARE / (self.words[side][i].rank + 10)
+                null[i] = NULL_SHARE / (self.words[side][i].rank + 2)
         with nogil:
             for i in range(self.m):
                 for j in range(self.n):
                     f, e, cell = &self.words[SOURCE][i], &self.words[TARGET][j], self._cell(i, j)
                     alike = likeness(f.text, e.text)
-                    count = cell.linked * f.count / max(f.n_seen, 1) + LEAST_COUNT
+                    count = LEAST_COUNT * powf((min(f.rank, e.rank) + 10) / (max(f.rank, e.rank) + 10), RANK_POWER)
+                    count += cell.linked * f.count / max(f.n_seen, 1)
                     count += 1 if alike == 1 else max(alike - <float>0.5, 0) / 2
                     inverse[i, j] = (e.trained * cell.inverse + count) / (e.trained + e.count + SMOOTHING)
                     direct[i, j] = (f.trained * cell.direct + count) / (f.trained + f.count + SMOOTHING)
@@ -242,9 +244,9 @@ cdef class Evidence:
         cdef const Word* e = &self.words[TARGET][j]
         cdef const Cell* cell = self._cell(i, j)
         cdef float novelty = max(1 - cell.direct / USUAL, 0) * min(posterior / SURE_LINK, 1)
-        cdef float misfit = 1.5 * (max(oddness - f.oddness - e.oddness, 0) + 0.05) / sqrtf(self.m + self.n)
+        cdef float misfit = 3.6 * (max(oddness - f.oddness - e.oddness, 0) + 0.05) / sqrtf(self.m + self.n)
         cdef float commonness = 100 / (f.rank + 1) + 100 / (e.rank + 1)
-        cdef float dissent = 2 * log1pf(max(f.n_seen - cell.linked, 0))
+        cdef float dissent = 3 * log1pf(max(f.n_seen - cell.linked, 0))
         if novelty <= LEAST_NOVELTY or min(f.rank, e.rank) <= FUNCTION_WORDS:
             return 0
         return novelty * expf(-misfit * (1 + commonness + dissent + 10 * (cell.inflected > EXPLAINED)))

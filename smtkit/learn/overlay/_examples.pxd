@@ -48,10 +48,12 @@ cdef class Examples:
 
     A word has the phrase table's id, or one after those. Read only between `begin_reading` and `end_reading`.
     """
+    cdef uint64_t serial  # which no other has in this process
     cdef Vocabulary table_source, table_target, new_target
     cdef word_t n_table_source, n_table_target
     cdef Counter new_source  # by a hash that ignores the case of the first letter: the id + 1
     cdef Counter stems       # likewise, of those words without an ending: the last such word
+    cdef Counter inner_forms  # likewise, by domain: a new target word as it last stood inside a sentence
     cdef vector[Example] examples
     cdef vector[word_t] source, target
     cdef vector[Link] links
@@ -67,6 +69,7 @@ cdef class Examples:
     cdef word_t source_id(self, Text word) noexcept nogil  # NONE if it is new
     cdef word_t related_id(self, Text word) noexcept nogil  # for a new word, that of another form if one was learnt
     cdef word_t target_id(self, Text word) noexcept nogil
+    cdef word_t target_at(self, const Example* example, int position) noexcept nogil
     cdef Text target_spelling(self, word_t word) noexcept nogil
     cdef word_key key(self, word_t target_word) noexcept nogil
     cdef float information(self, word_t word) noexcept nogil

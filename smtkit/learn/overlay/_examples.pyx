@@ -15,7 +15,10 @@ from smtkit.learn.overlay._spellings cimport small_initial, starts_with
 from smtkit.text._fields cimport Text, next_word, text_of
 from smtkit.text._vocabulary cimport Vocabulary
 
+from itertools import count
+
 LONGEST_EXAMPLE = MAX_WORDS
+_serials = count()
 
 cdef enum:  # in bytes
     SHORTEST_BASE = 5
@@ -58,11 +61,12 @@ cdef class Examples:
     def __init__(self, Vocabulary source not None, Vocabulary target not None):
         """The vocabularies are the phrase table's, whose commonest words come first."""
         self.table_source, self.table_target, self.new_target = source, target, Vocabulary()
-        self.n_table_source, self.n_table_target = len(source), len(target)
+        self.n_table_source, self.n_table_target, self.serial = len(source), len(target), next(_serials)
 
     def __dealloc__(self):
         counter_free(&self.new_source)
         counter_free(&self.stems)
+        counter_free(&self.inner_forms)
         counter_free(&self.newest)
         counter_free(&self.counts)
 
@@ -93,6 +97,13 @@ cdef class Examples:
             return found
         found = self.new_target.lookup(word)
         return NONE if found == NONE else self.n_table_target + found
+
+    cdef word_t target_at(self, const Example* example, int position) noexcept nogil:
+        """The case of a new word that opens a sentence is a guess, which gives way to any other example's."""
+        cdef word_t word = self.target[example.target + position], inner = 0
+        if position == 0 and word >= self.n_table_target:
+            inner = counter_get(&self.inner_forms, mix(caseless_key(self.target_spelling(word)), example.domain))
+        return inner - 1 if inner else word
 
     cdef Text target_spelling(self, word_t word) noexcept nogil:
         if word < self.n_table_target:
@@ -195,6 +206,8 @@ cdef class Examples:
             known = self.table_target.lookup(word)
             self.target.push_back(self.n_table_target + self.new_target.insert(word) if known == NONE else known)
             counter_at(&self.counts, count_key(domain, True, self.target.back()))[0] += 1
+            if known == NONE and self.target.size() > example.target + 1:
+                counter_at(&self.inner_forms, mix(caseless_key(word), domain))[0] = self.target.back() + 1
         self.links.insert(self.links.end(), links, links + example.n_links)
         self.examples.push_back(example)
         self.domain_sizes[domain] += 1

@@ -8,6 +8,7 @@ from libc.math cimport expf, logf, powf
 from libc.stdint cimport uint32_t
 from libcpp cimport bool
 from libcpp.algorithm cimport sort
+from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from smtkit.core.native._basics cimport mix, prefetch, word_t
@@ -16,7 +17,7 @@ from smtkit.learn.overlay._examples cimport (
     GENERAL, INDEX_ORDER, TOTAL, Example, Examples, Link, age_of, count_of, newest_of,
 )
 from smtkit.learn.overlay._tallies cimport counter_clear
-from smtkit.text._fields cimport Text
+from smtkit.text._fields cimport Text, next_word, text_of
 
 cdef enum:
     MOST_FOR_A_WORD = 16  # occurrences
@@ -24,13 +25,13 @@ cdef enum:
     MOST_TERM_WORDS = 4
 
 cdef float FAVOUR = 8  # of a domain's own examples over the general ones
-cdef float LEAST_WEIGHT = 0.03  # beside the square of the likeness
+cdef float LEAST_WEIGHT = 0.08  # beside the square of the likeness
 cdef float HALF_LIFE = 20       # in examples: the newest weighs double, and one of this age half as much again
-cdef float NEWS = 0.25, NEWS_HALF_LIFE = 3  # more for the last few, however unlike the sentence they are
+cdef float NEWS = 0.2, NEWS_HALF_LIFE = 3  # more for the last few, however unlike the sentence they are
 cdef float PRIOR_WORDS = 1000  # of the training text, which stand beside the examples' until those are many
 cdef float ZIPF = 9            # the sum of 1 / rank over a vocabulary
 cdef float LEAST_STRANGENESS = 0.2, WEIGHT_FADING = 4, TERM_FADING = 2.5  # the last two by strangeness
-cdef float FRESH_DOUBT = 0.25, DOUBT_HALF_LIFE = 15  # a correction is trusted more while it is new
+cdef float FRESH_DOUBT = 0.06, DOUBT_HALF_LIFE = 200  # a correction is trusted more while it is new
 
 
 cdef bool heavier(const Neighbour& a, const Neighbour& b) noexcept nogil:
@@ -166,10 +167,10 @@ cdef class Neighbours:
                 if example.source + link.source != token - 1:
                     continue
                 if n_seen == 1 and n_words < MOST_TERM_WORDS:
-                    term[n_words], emphases[n_words] = examples.target[example.target + link.target], 0
+                    term[n_words], emphases[n_words] = examples.target_at(example, link.target), 0
                     n_words += 1
                 for i in range(n_words):
-                    if term[i] == examples.target[example.target + link.target]:
+                    if term[i] == examples.target_at(example, link.target):
                         agrees, emphases[i] = True, max(emphases[i], powf(link.emphasis / <float>255, doubt))
             token = examples.postings[token - 1].earlier[0]
         for i in range(n_words):
@@ -177,3 +178,29 @@ cdef class Neighbours:
                 counter_at(&self.terms, link_key(position, examples.key(term[i])))[0] = <uint32_t>(255 * emphases[i])
                 self.n_terms[position] += 1
         return 0
+
+
+def nearest(Examples examples not None, uint32_t domain, bytes source, size_t most):
+    """The weight and the translation of so many examples, those that weigh most for the sentence."""
+    cdef Neighbours neighbours = Neighbours()
+    cdef Text line = text_of(source), word
+    cdef const Example* example
+    cdef vector[Text] sentence
+    cdef vector[string] texts
+    cdef size_t k
+    cdef int j
+    with nogil:
+        while next_word(&line, &word):
+            sentence.push_back(word)
+        examples.begin_reading()
+        try:
+            neighbours.find(examples, domain, sentence)
+            texts.resize(min(most, neighbours.found.size()))
+            for k in range(texts.size()):
+                example = &examples.examples[neighbours.found[k].example]
+                for j in range(example.n_target):
+                    word = examples.target_spelling(examples.target_at(example, j))
+                    texts[k].append(word.start, word.end - word.start).push_back(c" ")
+        finally:
+            examples.end_reading()
+    return [(neighbours.found[k].weight, texts[k].decode("utf-8", "replace")[:-1]) for k in range(texts.size())]

@@ -1,6 +1,7 @@
 """Splitting rare compounds into commoner words, by the geometric mean of counts (Koehn and Knight 2003)."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from numpy import ndarray
@@ -105,3 +106,23 @@ class CompoundSplitter(Stage):
         return CompoundSplitter(
             words, store.array("compounds.counts"), store.array("compounds.names"), **fields
         )
+
+
+class GrowingSplitter(CompoundSplitter):
+    """Also cuts an unknown word at parts that have become known since training. It is never stored."""
+
+    def __init__(self, trained: CompoundSplitter, knows: Callable[[str], bool]) -> None:
+        super().__init__(
+            trained._words, trained._counts, trained._names, trained._capitals, trained._plain_case_only
+        )
+        self._trained, self._knows = trained, knows
+
+    def _commonest(self, forms: list[str]) -> tuple[int, str]:
+        found = super()._commonest(forms)
+        if found[0]:
+            return found
+        return next(((1, form) for form in forms if len(form) > _SHORTEST_PART and self._knows(form)), found)
+
+    def _split(self, word: str) -> tuple[str, ...]:
+        parts = self._trained.split(word)
+        return parts if len(parts) > 1 or self._knows(word) else super()._split(word)

@@ -13,7 +13,8 @@ from smtkit.text.prepare._tokens import Kind, Source, Span, Style
 from smtkit.text.prepare._truecase import BEFORE_CAPITALS, ENDERS, Truecaser
 from smtkit.translate.lines._protection import Marked, Protector
 
-_ENDINGS = (4, 3)  # letters
+_ENDINGS = (5, 4, 3)  # letters
+_SHORTEST_HEAD = 5  # letters, of the last part of a compound
 _MOST_FORMS = 10_000
 
 
@@ -51,6 +52,15 @@ class Speller:
                 balance[word[-length:]] += 1 if word[0].isupper() else -1
         return balance
 
+    def _is_small(self, word: str, truecaser: Truecaser) -> bool:
+        """A guess for a new word: by the known word that it ends in, or else by those with its ending."""
+        if word[1:] != word[1:].lower():
+            return False
+        for head in (word[start:] for start in range(2, len(word) - _SHORTEST_HEAD + 1)):
+            if truecaser.knows(head):
+                return truecaser.in_place(head, is_initial=True).islower()
+        return next(filter(None, (self._capitals[word[-length:]] for length in _ENDINGS)), 0) < 0
+
     def _mend_case(self, source: Source, truecaser: Truecaser, opposite: str) -> None:
         """Typed capitals are meant, but at the start of a sentence. There a new word's ending decides."""
         is_initial = True
@@ -59,8 +69,8 @@ class Speller:
             if token.kind == Kind.WORD and is_ordinary and typed[1:] == token.word[1:]:
                 token.word = typed if typed[:1].isalpha() else token.word
             elif token.kind == Kind.WORD and case_of(token.word) == Case.TITLE and is_initial:
-                balance = next(filter(None, (self._capitals[typed[-length:]] for length in _ENDINGS)), 0)
-                if balance < 0 and not truecaser.knows(token.word) and typed not in opposite:
+                is_new = not truecaser.knows(token.word) and typed not in opposite
+                if is_new and self._is_small(token.word, truecaser):
                     token.word = truecaser.alphabet.lower(token.word[0]) + token.word[1:]
             is_initial = token.word in ENDERS or (is_initial and token.word in BEFORE_CAPITALS)
 

@@ -1,0 +1,3 @@
+from smtkit.learn.overlay._examples import Examples
+
+def nearest(examples: Examples, domain: int, source: bytes, most: int) -> list[tuple[float, str]]: ...
