@@ -5,6 +5,8 @@ import random
 import re
 import resource
 import time
+from collections import Counter, defaultdict
+from itertools import product
 
 import numpy as np
 
@@ -12,7 +14,8 @@ import smtkit
 from benchmarks.measure import SMTKIT, run
 from benchmarks.streams import Clock, Ours, bleu, fresh_copy, read_pairs, work_through
 
-_WORD = re.compile(r"\w+|\S")
+_WORD, _TERM = re.compile(r"\w+|\S"), re.compile(r"[^\W\d_]{4,}")
+_LEAST_DICE = 0.6
 
 
 def add_options(add, path):
@@ -23,6 +26,7 @@ def add_options(add, path):
     add("--new", type=path, nargs="+", help=f"the pairs to learn: {texts}")
     add("--new-test", type=path, nargs="+", help="more of their domain")
     add("--pairs", type=int, help="how many to learn (default: all)")
+    add("--learning", action="store_true", help="for confidence: learn each pair once it is rated")
     for name in ("train", "dev", "test"):
         add(f"--old-{name}", type=path, nargs=2, help="of the model")
 
@@ -45,11 +49,37 @@ def _bleu_of(model, pairs):
     )
 
 
+def corrections_kept(pairs, lines):
+    """For each term that is wrong where it first occurs, whether it is right where it next does.
+
+    A term is a source word and a target word that mostly occur together, so no aligner has a say.
+    """
+    words = [
+        [set(_TERM.findall(side.replace("_", "").lower())) for side in row]
+        for row in zip(*zip(*pairs, strict=True), lines, strict=True)
+    ]
+    counts, places = (
+        [Counter(word for row in words for word in row[side]) for side in range(2)],
+        defaultdict(list),
+    )
+    for place, (own, other, _) in enumerate(words):
+        for pair in product(own, other):
+            places[pair].append(place)
+    terms = {
+        (*found[:2], target)
+        for (source, target), found in places.items()
+        if len(found) > 1 and 2 * len(found) >= _LEAST_DICE * (counts[0][source] + counts[1][target])
+    }
+    return [word in words[second][2] for first, second, word in terms if word not in words[first][2]]
+
+
 def stream(options):
     pairs = _read(options, "new")
     print(f"{len(pairs):,} segments; static: BLEU {_bleu_of(options.model, pairs):.2f}")
     lines, _, clock = work_through(Ours(fresh_copy(options.model, options.work), exact_matches=False), pairs)
     print(f"learning: BLEU {bleu(lines, pairs):.2f}; {clock}")
+    kept = corrections_kept(pairs, lines)
+    print(f"of {len(kept):,} terms that were corrected once, {np.mean(kept):.1%} are right the next time")
 
 
 def _timed(*arguments):
@@ -127,10 +157,13 @@ def area_under_curve(scores, labels):
 
 
 def confidence(options):
-    translator, clock, rows = smtkit.Translator.load(options.model, exact_matches=False), Clock(), []
+    translator = smtkit.Translator.load(fresh_copy(options.model, options.work), exact_matches=False)
+    clock, rows = Clock(), []
     for source, reference in _read(options, "new"):
         with clock.timing("confidence"):
             rated = translator.confidence(source)
+        if options.learning:
+            translator.learn(source, reference)
         words = labelled_words(rated, reference)
         rows += [(*row, word.text[0].isalnum()) for row, word in zip(words, rated.words, strict=True)]
     scores, in_place, anywhere, is_word = np.array(rows).T

@@ -1,10 +1,10 @@
 """How likely a translator is to keep each word: a logistic regression on a few signs (Blatz et al. 2004).
 
-The strongest is the word's posterior in the n-best list (Ueffing and Ney 2007).
+Among them are the word's posteriors in the n-best list (Ueffing and Ney 2007), and in the nearest examples.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -15,25 +15,34 @@ from smtkit.decoder.input._sentence import Sentence
 from smtkit.learn.overlay._engine import unit_of
 from smtkit.learn.overlay._lexicon import Lexicon
 
-_N_BEST = 100
+_N_BEST, _N_EXAMPLES = 100, 20
 _STRETCH = 200  # words
 _EDGE = ""
 _SHARPNESS = 2  # of the posteriors
+_EXAMPLE_PRIOR = 0.5  # the weight of examples that counts as half a proof
+_Weighted = Iterable[tuple[float, str]]  # translations
 
 
-def _posteriors(engine: Engine, sentence: Sentence) -> dict[tuple[str, ...], float]:
-    """Of each word and each pair of words, in lower case."""
+def _candidates(engine: Engine, sentence: Sentence) -> _Weighted:
     texts, values = engine.candidates(sentence, _N_BEST)
     scores = values @ engine.weights
     chances = np.exp(_SHARPNESS * (scores - scores.max()) / unit_of(engine))
-    found: dict[tuple[str, ...], float] = defaultdict(float)
-    for text, chance in zip(
-        texts.decode().lower().split("\n"), (chances / chances.sum()).tolist(), strict=False
-    ):
-        words = text.split(" ")
-        for ngram in {*zip(words), *pairwise([_EDGE, *words, _EDGE])}:
-            found[ngram] += chance
-    return found
+    return zip((chances / chances.sum()).tolist(), texts.decode().split("\n"), strict=False)
+
+
+def _support(lists: Iterable[_Weighted], words: list[str]) -> tuple[ndarray, ndarray]:
+    """The weight of the translations with each word, and with each pair of words, in the best list for it."""
+    most: dict[tuple[str, ...], float] = defaultdict(float)
+    for translations in lists:
+        found: dict[tuple[str, ...], float] = defaultdict(float)
+        for weight, text in translations:
+            own = text.lower().split(" ")
+            for ngram in {*zip(own), *pairwise([_EDGE, *own, _EDGE])}:
+                found[ngram] += weight
+        most |= {ngram: weight for ngram, weight in found.items() if weight > most[ngram]}
+    small = [word.lower() for word in words]
+    pairs = pairwise([_EDGE, *small, _EDGE])
+    return np.array([most[word,] for word in small]), np.array([most[pair] for pair in pairs])
 
 
 def _lexical_signs(lexicon: Lexicon, source: list[str], words: list[str]) -> Iterator[ndarray]:
@@ -44,7 +53,8 @@ def _lexical_signs(lexicon: Lexicon, source: list[str], words: list[str]) -> Ite
         found = lexicon.weigh(" ".join(near), " ".join(words[start : start + _STRETCH]))
         direct, inverse = (chances.max(0).clip(max=1) for chances in (found.given_source, found.given_target))
         partners = (found.given_source * found.given_target).argmax(0)
-        yield np.array([direct, inverse, found.information[1], found.is_new[0][partners]])
+        rarity = np.full_like(direct, found.information[0].mean())
+        yield np.array([direct, inverse, rarity, found.is_new[0][partners]])
 
 
 def word_confidences(
@@ -53,27 +63,23 @@ def word_confidences(
     """For a translation of all the sentences together, as the model's words."""
     if not (sentences and words):
         return [0.0] * len(words)
-    posteriors: dict[tuple[str, ...], float] = defaultdict(float)
-    for sentence in sentences:
-        for ngram, chance in _posteriors(engine, sentence).items():
-            posteriors[ngram] = max(posteriors[ngram], chance)
-    source, small = [word for each in sentences for word in each.words], [word.lower() for word in words]
-    alone = np.array([posteriors[word,] for word in small])
-    pairs = np.array([posteriors[pair] for pair in pairwise([_EDGE, *small, _EDGE])])
-    direct, inverse, information, has_new_partner = np.hstack(list(_lexical_signs(lexicon, source, words)))
+    source = [word for each in sentences for word in each.words]
+    alone, pairs = _support((_candidates(engine, each) for each in sentences), words)
+    learnt = _support((lexicon.nearest(" ".join(each.words), _N_EXAMPLES) for each in sentences), words)[1]
+    learnt /= learnt + _EXAMPLE_PRIOR
+    direct, inverse, rarity, has_new_partner = np.hstack(list(_lexical_signs(lexicon, source, words)))
     known = set(source)
-    is_word, is_copy = np.array([(word.isalpha(), word in known) for word in words]).T
-    is_unknown = is_copy * is_word * has_new_partner
+    is_unknown = has_new_partner * [word.isalpha() and word in known for word in words]
     log_odds = (  # fitted on dev data (docs/learning.md)
-        -0.39
-        - 0.16 * np.log(1.01 - alone)
-        + 0.95 * (pairs[:-1] + pairs[1:])
-        + 1.64 * direct
-        + 0.81 * inverse
-        - 0.18 * information
-        - 0.48 * is_word
-        - 2.92 * is_unknown
-        - 0.31 * is_copy
-        - 0.61 * np.log(len(source) / len(sentences))
+        0.36
+        - 0.11 * np.log(1.01 - alone)
+        + 0.77 * (pairs[:-1] + pairs[1:])
+        + 0.92 * (learnt[:-1] + learnt[1:])
+        + 1.79 * direct
+        + 0.53 * inverse
+        - 2.49 * is_unknown
+        - 0.65 * np.log(list(map(len, words)))
+        - 0.36 * rarity
+        - 0.41 * np.log(len(source) / len(sentences))
     )
     return (1 / (1 + np.exp(-log_odds))).tolist()

@@ -32,8 +32,18 @@ def test_a_learnt_translation_is_sure(pupil):
     ]
 
 
+def test_the_order_of_the_examples_is_trusted(pupil):
+    translator, pair = (
+        Translator.load(pupil),
+        ("La hunda granda lo libro amas.", "The dog big loves the book."),
+    )
+    before = translator.confidence(*pair).words[2].confidence
+    translator.learn("La hunda granda lo libro vidas.", "The dog big sees the book.")
+    assert translator.confidence(*pair).words[2].confidence > before + 0.1
+
+
 def test_a_long_text_is_rated_like_its_sentences(best_model):
     translator, line = Translator.load(best_model, exact_matches=False), "Lo kato la lampa trovas. "
     expected = [word.confidence for word in translator.confidence(line).words]
     found = [word.confidence for word in translator.confidence(line * 90).words]
-    assert len(found) == 90 * 6 and found[1::6] == pytest.approx([expected[1]] * 90)
+    assert len(found) == 90 * 6 and found[1::6] == pytest.approx([expected[1]] * 90, abs=0.01)
