@@ -78,6 +78,7 @@ def main(options):
         for name in ("smtkit", "Thot"):
             model = fresh_copy(options.model, options.work)
             system = Thot(config) if name == "Thot" else Ours(model, exact_matches=False)
+            system.completer(pairs[0][0])("a")  # what is imported on first use must not count
             lines, saved, clock = work_through(system, pairs, options.typed_every)
             print(
                 f"  {name}: BLEU {bleu(lines, pairs):.2f}; {saved:.1%} of keystrokes saved; {clock}",

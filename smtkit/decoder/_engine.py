@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -175,12 +176,20 @@ class Engine:
             decoder = self._idle.pop()
         except IndexError:
             decoder = self._new_decoder()
+        if not self._chart:
+            decoder.limit_pops(self._limits.pops)
         yield decoder
         self._idle.append(decoder)
         for table in self.tables:
             table.guard.raise_if_damaged()
         for feature in self._features.features:
             feature.raise_if_damaged()
+
+    def narrowed(self, pops: int) -> "Engine":
+        """The same model and decoders, with a search of phrases that pops at most so many for a stack."""
+        engine = copy(self)
+        engine._limits = replace(self._limits, pops=min(self._limits.pops, pops))
+        return engine
 
     def is_plain(self, line: str) -> bool:
         """Whether the kernel can take the line as it stands, and its best translation is the answer."""

@@ -6,8 +6,10 @@ sentence: one word that must become the typed ones, and the source words that ar
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import lru_cache
 from itertools import groupby, starmap
+from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray
@@ -23,6 +25,7 @@ from smtkit.learn.overlay._lexicon import Lexicon
 _TYPED = "<typed>"  # stands in the source for what has been translated; no escaped text has this word
 _UNKNOWN = "UnknownWordPenalty"
 _N_EXPLANATIONS, _MARGIN = 3, 1.0  # that the decoder continues, within so many nats of the best
+_POPS = 20  # of its search, which a translator waits for
 _N_ENDINGS = 12  # of an unfinished word, from the table and from the examples
 # Costs in nats. Of two, the second is for each nat of the word's information.
 _JUMP, _SINGLE_WORD, _DROPPING, _NO_WORD = 0.3, 1.0, 4.0, 2.0
@@ -33,8 +36,7 @@ _LEXICAL_WEIGHT, _LEXICAL_SHARE = 0.3, 0.5  # the second, of what translating th
 Kept = Mapping[int, bool]  # the source words that cannot be dropped, and whether they must stay as they are
 
 
-@dataclass(frozen=True)
-class _Step:
+class _Step(NamedTuple):
     source: range
     words: list[str]
     links: list[tuple[int, int]]  # within the step
@@ -42,18 +44,12 @@ class _Step:
     is_option: bool
 
 
-def _option_weights(engine: Engine) -> ndarray:
+@lru_cache(8)
+def _option_weights(lines: tuple[tuple[str, int], ...], weights: bytes) -> ndarray:
     """For `PrefixSearch`. Only the translation model scores options: the others would score typed words."""
-    rows = [
-        [
-            weight * (line.type in types)
-            for line in engine.lines
-            if line.type != "Scorer"
-            for weight in line.weights
-        ]
-        for types in ((*TABLE_TYPES, "PhrasePenalty"), (FEATURE,), (_UNKNOWN,))
-    ]
-    return np.array(rows, np.float32)
+    kinds = [kind for kind, size in lines for _ in range(size)]
+    rows = [np.isin(kinds, types) for types in ((*TABLE_TYPES, "PhrasePenalty"), (FEATURE,), (_UNKNOWN,))]
+    return (rows * np.frombuffer(weights)[: len(kinds)]).astype(np.float32)
 
 
 def _endings(start: str, sentence: Sentence, lexicon: Lexicon) -> list[str]:
@@ -103,8 +99,10 @@ def _explanations(
     n_whole, unit = len(typed) - is_open, unit_of(engine)
     columns = typed[:n_whole] + (_endings(typed[-1], sentence, lexicon) if is_open else [])
     words = [word.encode("utf-8", "replace") for word in typed]
+    lines = tuple((line.type, len(line.weights)) for line in engine.lines if line.type != "Scorer")
+    weights = _option_weights(lines, engine.weights.astype(float).tobytes())
     with engine.span_table(sentence) as spans:
-        search = PrefixSearch(spans, _option_weights(engine), _JUMP * unit)
+        search = PrefixSearch(spans, weights, _JUMP * unit)
         links, drops = _word_scores(sentence, columns, n_whole, lexicon, kept, search.estimates / unit)
         found = search.best(words, is_open, unit * links, unit * drops, _N_EXPLANATIONS, unit * _MARGIN)
 
@@ -178,5 +176,6 @@ def completions(
 ) -> Iterator[Translation]:
     """Best first. If the prefix `is_open`, its last word may go on."""
     explanations = _explanations(engine, lexicon, sentence, typed, is_open, kept)
-    found = [_Continuation(engine, sentence, steps) for steps in explanations]
+    narrow = engine.narrowed(_POPS)
+    found = [_Continuation(narrow, sentence, steps) for steps in explanations]
     return (each.translation() for each in sorted(found, key=lambda each: -each.score))

@@ -28,6 +28,7 @@ cdef enum:
 cdef enum:
     WINDOW = 4  # 64-bit words of a coverage
     BEAM = 12
+    WIDEST = 20       # jumps: how far a hypothesis may lie below the best
     MOST_DROPPED = 2  # source words between two steps
     WORD_JUMPS = 2    # further costs of a jump, for a single word
 
@@ -60,12 +61,19 @@ cdef inline bint is_covered(const Hypothesis* hypothesis, int position) noexcept
 
 def words_starting(Vocabulary words not None, bytes start, size_t most):
     """The first so many."""
-    cdef Text wanted = text_of(start)
+    cdef Text wanted = text_of(start), text
+    cdef Py_ssize_t size = len(start)
+    cdef bint is_ascii = start[:1].isascii()
     cdef vector[uint32_t] found
     cdef uint32_t word
     with nogil:
         for word in range(words.offsets.size() - 1 if wanted.start < wanted.end else 0):
-            if found.size() < most and starts_with(words.spelling(word), wanted, False):
+            if found.size() == most:
+                break
+            text = words.spelling(word)
+            if size > 1 and is_ascii and (text.end - text.start < size or text.start[size - 1] != wanted.end[-1]):
+                continue  # which is far quicker to see
+            if starts_with(text, wanted, False):
                 found.push_back(word)
     return [words[word] for word in found]
 
@@ -82,6 +90,7 @@ cdef class PrefixSearch:
     cdef vector[float] bonuses            # and of that option's bonus
     cdef vector[vector[Step]] steps       # by the typed word at which they start
     cdef vector[vector[Hypothesis]] stacks
+    cdef vector[float] bests              # the best total of each
     cdef vector[Hypothesis] settled
     cdef const float[:, ::1] weights
     cdef const float[::1] drops
@@ -247,7 +256,10 @@ cdef class PrefixSearch:
         for k in range(gap, self.m):
             new.total += 0 if is_covered(&new, k) else self.futures[k]
         new.total -= self.jump_cost * abs(new.cursor - gap) * (gap < self.m)
-        self.stacks[position + step.n_typed].push_back(new)
+        position += step.n_typed
+        if new.total > self.bests[position] - WIDEST * self.jump_cost:
+            self.stacks[position].push_back(new)
+            self.bests[position] = max(self.bests[position], new.total)
         return 0
 
     cdef void _prune(self, int position) noexcept nogil:
@@ -306,6 +318,7 @@ cdef class PrefixSearch:
         empty.previous = -1
         self.settled.clear()
         self.stacks.assign(self.n + 1, vector[Hypothesis]())
+        self.bests.assign(self.n + 1, -INFINITY)
         self.stacks[0].push_back(empty)
         for position in range(self.n):
             self._prune(position)

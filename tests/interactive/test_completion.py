@@ -75,6 +75,13 @@ def test_a_segment_that_was_begun_takes_up_a_lesson(pupil):
         assert translator.complete(LINE, "The big") == f"The big cat finds the {term}."
 
 
+def test_completing_leaves_the_search_as_wide_as_it_was(best_model, corpus):
+    translator, line = Translator.load(best_model), " ".join(lines_of(corpus / "test.xx")[0].split() * 2)
+    before = translator.alternatives(line, 200)
+    translator.complete(line, "Zorblat ")
+    assert translator.alternatives(line, 200) == before
+
+
 def test_any_prefix_stays_as_typed(translator, corpus):
     rng, lines = random.Random(1), lines_of(corpus / "test.xx")
     odd = [

@@ -67,6 +67,9 @@ cdef class ThreadDecoder(ResultReader):
 
     # These describe the last line, whose bytes the caller still holds.
 
+    def limit_pops(self, size_t pops):
+        self.search.pop_limit = pops
+
     def keep(self, list ranks):
         """Leaves only these translations, in this order."""
         cdef vector[const Hypothesis*] arcs
