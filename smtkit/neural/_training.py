@@ -71,6 +71,16 @@ def _run_round(trainees: dict[str, Trainee], resources: Resources) -> None:
     _log.info("Neural round %d, loss: %s", number, ", ".join(losses))
 
 
+def _train(trainees: dict[str, Trainee], checkpoint: Checkpoint, resources: Resources) -> None:
+    _resume(trainees, checkpoint)
+    saved_at = time.monotonic()
+    while active := {name: each for name, each in trainees.items() if not each.is_done}:
+        _run_round(active, resources)
+        if time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES:
+            _save(trainees, checkpoint)
+            saved_at = time.monotonic()
+
+
 @version(1)
 def train_networks(
     path: Path,
@@ -79,8 +89,9 @@ def train_networks(
     links: Alignment,
     with_joint: bool,
     seed: int,
-    checkpoint: Checkpoint,
+    checkpoint: Checkpoint | None,
 ) -> None:
+    """Without a checkpoint they stay untrained, which tells the size of their file."""
     sampled = np.arange(len(pairs[0])) % math.ceil(len(pairs[1].tokens) / _MOST_WORDS) == 0
     pairs, links = (pairs[0].select(sampled), pairs[1].select(sampled)), links.select(sampled)
     units = Units.learn(pairs[0]), Units.learn(pairs[1])
@@ -88,11 +99,6 @@ def train_networks(
     width, trainees = _trainees(pairs, links, units, seed)
     if not with_joint:
         del trainees[JOINT]
-    _resume(trainees, checkpoint)
-    saved_at = time.monotonic()
-    while active := {name: each for name, each in trainees.items() if not each.is_done}:
-        _run_round(active, resources)
-        if time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES:
-            _save(trainees, checkpoint)
-            saved_at = time.monotonic()
+    if checkpoint:
+        _train(trainees, checkpoint, resources)
     save_networks(path, units, width, {name: each.weights.matrices for name, each in trainees.items()})

@@ -82,6 +82,8 @@ def test_train_model_perls_flags(tmp_path):
     [
         ({"distortion_limit": 3}, "--distortion-limit. Use --max-chart-span"),
         ({"joint": "words"}, "--hierarchical cannot be combined with --joint"),
+        ({"joint_order": 3}, "--joint-order"),
+        ({"csm_weight": 0.3}, "--csm-weight"),
         ({"mdl": "extended"}, "--mdl"),
         ({"csm": "src"}, "--csm"),
         ({"class_tables": "lexicon"}, "--class-tables"),

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from support import contents, lines_of
+from support import contents, lines_of, random_text, write
 
 import smtkit
 from smtkit.cli._main import main
@@ -154,3 +154,15 @@ def test_the_search_scores_in_batches_what_lists_score_singly(corpus, files, tmp
     for _ in range(60):
         scores = [each.score for each in translator.alternatives(" ".join(rng.choice(words, 9)), 200)]
         assert len(scores) > 5 and np.diff(scores).max() < 1e-4
+
+
+def test_too_small_a_size_is_found_before_the_networks_learn(tmp_path, monkeypatch):
+    files = [write(tmp_path / side, random_text(1, 30, 9, 5, 2, side)) for side in "fe"]
+    options, rounds = {"neural": True, "tokenized": True, "max_rounds": 0}, []
+    monkeypatch.setattr("smtkit.neural._training._train", lambda *_: rounds.append(1))
+    with pytest.raises(smtkit.InputError, match="the least size is") as caught:
+        smtkit.train(*files, tmp_path / "model", max_size="200K", **options)
+    assert not rounds
+    least = str(caught.value).split("--max-size ")[1].split()[0]
+    smtkit.train(*files, tmp_path / "model", max_size=least, **options)
+    assert rounds == [1]

@@ -59,7 +59,7 @@ def _within(limit: int, folder: Path, inputs: Inputs, settings: TrainingSettings
     runner.supersede_all()
     (folder / MEMORY).unlink(missing_ok=True)  # that of the pass before the held-out pairs
     sizes = replace(Sizes.usual(inputs.data), exact_matches=False)
-    plan = build(sizes.scaled(0)).plan
+    plan = build(replace(sizes.scaled(0), trained_networks=False)).plan
     whole_table = bytes_of(plan.whole_table()) - bytes_of(plan.table())
     if (room := spare()) < 0:
         least = _as_size((_USABLE * limit - room + 1) / _USABLE)

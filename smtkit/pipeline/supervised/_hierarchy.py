@@ -21,7 +21,19 @@ RULE_DEFAULTS = {
     "joint": "none",
     "pop_limit": 400,
 }
-_OF_PHRASES = ("max_phrase_length", "reordering", "distortion_limit", "mdl", "class_tables", "csm", "joint")
+_OF_PHRASES = (
+    "max_phrase_length",
+    "reordering",
+    "distortion_limit",
+    "mdl",
+    "class_tables",
+    "csm",
+    "csm_weighting",
+    "csm_integration",
+    "csm_weight",
+    "joint",
+    "joint_order",
+)
 _OFF = ("none", "distance")
 _RULE_BYTES, _CANDIDATES = 50, 5  # the latter for each rule that pruning keeps
 _WHOLE_LINES = 1000  # the span of the glue rules

@@ -175,14 +175,11 @@ class Plan:
         inputs, seed = self.inputs.before_held_out, self.settings.seed
         links = Plan(inputs, self.settings, self.sizes).alignment()
         in_search = not self.settings.hierarchical  # a chart does not build a translation from left to right
-        arguments = (
-            inputs.pairs,
-            links,
-            in_search,
-            seed,
-            Midway([inputs.pairs.key, links.key, in_search, seed]),
-        )
-        return Step("neural models", train_networks, arguments, here=True)
+        arguments = inputs.pairs, links, in_search, seed
+        if not self.sizes.trained_networks:
+            return Step("size of the neural models", train_networks, (*arguments, None), here=True)
+        midway = Midway([inputs.pairs.key, links.key, in_search, seed])
+        return Step("neural models", train_networks, (*arguments, midway), here=True)
 
     def transliterations(self) -> Step:
         arguments = self._pairs, self.alignment(), len(self.inputs.data.source)

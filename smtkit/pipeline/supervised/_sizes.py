@@ -31,6 +31,7 @@ class Sizes:
     # Of a phrase. Within the decoder's table limit, so that it need not rank them.
     translations: int = 20
     exact_matches: bool = True  # all of them, or none
+    trained_networks: bool = True  # untrained ones are as large, and quickly made
 
     @staticmethod
     def usual(data: Data) -> "Sizes":
