@@ -1,5 +1,6 @@
 """The state of a long step on disk, from which it goes on after an interruption."""
 
+import glob
 import hashlib
 import json
 from collections.abc import Mapping
@@ -12,7 +13,13 @@ from smtkit.core._errors import InputError
 from smtkit.core._store import Store, write_store
 
 _KIND, _VERSION = "decipherment checkpoint", 1
+_KEY_LENGTH = 12
 Arrays = Mapping[str, ndarray]
+
+
+def checkpoints_beside(output: Path) -> list[Path]:
+    """Those of any run."""
+    return sorted(output.parent.glob(f"{glob.escape(output.name)}.{'?' * _KEY_LENGTH}.checkpoint"))
 
 
 class Checkpoint:
@@ -21,7 +28,7 @@ class Checkpoint:
     def __init__(self, output: Path, shaping: list[Any], step_version: int) -> None:
         named = shaping if step_version == 1 else [*shaping, step_version]
         key = hashlib.sha256(json.dumps(named, sort_keys=True).encode()).hexdigest()
-        self.path = output.with_name(f"{output.name}.{key[:12]}.checkpoint")
+        self.path = output.with_name(f"{output.name}.{key[:_KEY_LENGTH]}.checkpoint")
 
     def save(self, info: dict[str, Any], **groups: Arrays) -> None:
         with write_store(self.path, _KIND, _VERSION) as store:

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from smtkit.core._checkpoint import Checkpoint
+from smtkit.core._checkpoint import Checkpoint, checkpoints_beside
 from smtkit.core._errors import StrPath
 from smtkit.core._files import atomic_file, is_litter
 from smtkit.core._guard import block_checksums
@@ -176,7 +176,7 @@ class Runner:
     """
 
     def __init__(self, folder: Path, resources: Resources, output: Path | None = None) -> None:
-        self._output, self._checkpoints = output, set[Path]()
+        self._output, self._checkpoints = (output or folder).resolve(), set[Path]()
         self._folder, self._resources, self.stopwatch = folder, resources, Stopwatch()
         self._kept, self._earlier = _read_index(folder), _read_index(output) if output else {}
         self._used: set[str] = set()  # these are known to be whole
@@ -205,7 +205,14 @@ class Runner:
         return False
 
     def _checkpoint(self, step: Step, midway: Midway) -> Checkpoint:
-        return Checkpoint((self._output or self._folder).resolve(), midway.shaping, step.version)
+        return Checkpoint(self._output, midway.shaping, step.version)
+
+    def left_checkpoints(self) -> list[Path]:
+        return checkpoints_beside(self._output)
+
+    def has_checkpoint(self, midway: Midway) -> bool:
+        """Of a step's first version, as the first release wrote them."""
+        return Checkpoint(self._output, midway.shaping, 1).path.exists()
 
     def is_begun(self, step: Step) -> bool:
         """Whether an earlier run left a checkpoint of it."""

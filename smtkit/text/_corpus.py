@@ -136,3 +136,6 @@ class Corpus:
         ids = np.zeros(len(self.vocabulary), np.uint32)
         ids[order] = np.arange(len(order))
         return Corpus(self.vocabulary.select(order), map_ids(ids, self.tokens), self.offsets)
+
+
+Pairs = tuple[Corpus, Corpus]  # of a parallel text: its source, and its target

@@ -83,10 +83,12 @@ def find_model(path: Path) -> Path | Ini:
 
 def languages_of(model: Path | Ini) -> tuple[str, str]:
     """The codes of the source and the target language, or "" where training was not told."""
-    if isinstance(model, Ini) or (manifest := read_manifest(model, TRAINED, DECIPHERED))["kind"] != TRAINED:
+    if isinstance(model, Ini):
         return "", ""
-    if "languages" in manifest:
+    if "languages" in (manifest := read_manifest(model, TRAINED, DECIPHERED)):
         return manifest["languages"][0], manifest["languages"][1]
+    if manifest["kind"] == DECIPHERED:
+        return "", ""
     cutters = (Preparation.load(model / name).cutter for name in (SOURCE_PREPARATION, TARGET_PREPARATION))
     source, target = (cutter.rules.language if isinstance(cutter, RawCutter) else "" for cutter in cutters)
     return source, target

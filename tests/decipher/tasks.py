@@ -3,9 +3,11 @@
 import random
 import string
 
+import pytest
 from support import write
 
 from smtkit import decipher_text
+from smtkit.core._checkpoint import Checkpoint
 
 
 def language(seed, n_lines, n_words=24):
@@ -40,6 +42,20 @@ class Files:
 
     def run(self, **options):
         return decipher_text(self.input, self.lm_text, self.model, **{"reference": self.reference, **options})
+
+    def interrupt(self, stop, **options):
+        """Runs until a checkpoint is saved with these figures, and returns it."""
+        save = Checkpoint.save
+
+        def save_and_stop(checkpoint, info, **groups):
+            save(checkpoint, info, **groups)
+            if stop.items() <= info.items():
+                raise KeyboardInterrupt(checkpoint)
+
+        with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt) as caught:
+            patch.setattr(Checkpoint, "save", save_and_stop)
+            self.run(**options)
+        return caught.value.args[0]
 
     def arguments(self):
         return [

@@ -144,3 +144,12 @@ def test_the_search_resumes_after_any_round_and_ignores_threads(hard, monkeypatc
             hard.run(**options, threads=3)
     hard.run(**options, threads=2)
     assert saved == [1, 2, 3] and (hard.model / "lexicon.bin").read_bytes() == whole
+
+
+def test_a_hard_cipher_goes_on_from_a_checkpoint_with_the_released_defaults(hard, monkeypatch, caplog):
+    options = {"characters": True, "symbols": "tokens", "restarts": 2, "start_iterations": 2}
+    with monkeypatch.context() as patch:
+        patch.setattr("smtkit.decipher.em._defaults._FEW_OCCURRENCES", 0)
+        hard.interrupt({"iteration": 1}, **options)
+    caplog.set_level("INFO", "smtkit")
+    assert len(hard.run(**options).iterations) == 1 and "Resuming after iteration 1" in caplog.text

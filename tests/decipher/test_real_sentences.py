@@ -6,14 +6,17 @@ import shutil
 import string
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from decipher.tasks import Files, agreement, enciphered, language
-from support import lines_of, smtkit
+from support import lines_of, smtkit, write
 
 from smtkit import InputError, Translator, export_model
 from smtkit.cli._main import main
-from smtkit.core._checkpoint import Checkpoint
 from smtkit.phrases.table._compiled import open_table
+from smtkit.pipeline.refinement._light_system import translated
+from smtkit.text._escape import unescape
+from smtkit.translate._opening import languages_of
 
 EM = {"start_iterations": 40, "restarts": 1, "iterations": 2, "lm_order": 2, "edit_rate": 0.05}
 GREEK = "αβγδεζηθικλμνξοπρстуφχψωжш"
@@ -84,18 +87,10 @@ def test_with_edits_an_unknown_word_is_still_copied(files):
     ],
     ids=["averaging", "frozen", "refining"],
 )
-def test_an_interrupted_run_goes_on_to_the_same_model(files, monkeypatch, caplog, options, stop):
-    options, save = {**HASH, "reference": None, **options}, Checkpoint.save
+def test_an_interrupted_run_goes_on_to_the_same_model(files, caplog, options, stop):
+    options = {**HASH, "reference": None, **options}
     whole = files.run(**options).lines, stored(files.model)
-
-    def interrupt(self, info, **groups):
-        save(self, info, **groups)
-        if info == stop:
-            raise KeyboardInterrupt
-
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Checkpoint, "save", interrupt)
-        files.run(**options)
+    files.interrupt(stop, **options)
     caplog.set_level("INFO", "smtkit")
     assert (files.run(**options).lines, stored(files.model)) == whole
     assert ("Resuming after sweep" if "sweeps" in stop else "Resuming back-translation") in caplog.text
@@ -105,18 +100,10 @@ def test_an_interrupted_run_goes_on_to_the_same_model(files, monkeypatch, caplog
 def test_a_long_input_is_warmed_up_on_a_part_unless_a_run_without_that_is_under_way(
     files, monkeypatch, caplog
 ):
-    options, save = {**EM, "method": "hash", "phrases": 20, "reference": None}, Checkpoint.save
+    options = {**EM, "method": "hash", "phrases": 20, "reference": None}
     monkeypatch.setattr("smtkit.decipher.sampling._settings._VISITS", 1)
-
-    def interrupt(self, info, **groups):
-        save(self, info, **groups)
-        if "sweeps" in info:
-            raise KeyboardInterrupt
-
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Checkpoint, "save", interrupt)
-        files.run(**options)
-    for module in ("decipher.sampling._settings", "pipeline.unsupervised._run"):
+    files.interrupt({"sweeps": 4}, **options)
+    for module in ("decipher.sampling._settings", "pipeline.unsupervised._learning"):
         monkeypatch.setattr(f"smtkit.{module}.WARM_UP_TOKENS", 700)
     caplog.set_level("INFO", "smtkit")
     files.run(**options)
@@ -198,6 +185,84 @@ def test_tokenized_keeps_marks_in_their_words(tmp_path):
     assert "So,\tSo,\t" in (files.model / "lexicon.tsv").read_text()
 
 
+def raw_files(folder):
+    plain, other = ([as_written(line) for line in language(seed, 50)] for seed in (1, 2))
+    return Files(folder, list(map(in_other_letters, plain)), plain, other)
+
+
+def test_a_checkpoint_of_raw_text_that_was_split_at_spaces_is_pointed_out(tmp_path, caplog):
+    files = raw_files(tmp_path)
+    caplog.set_level("INFO", "smtkit")
+    left = files.interrupt({"iteration": 1}, **EM, tokenized=True)
+    files.run(**EM)
+    assert f"{left.path} is of a run with other" in caplog.text and "add --tokenized" in caplog.text
+    caplog.clear()
+    files.run(**EM, tokenized=True)
+    assert "Resuming after iteration 1" in caplog.text and "afresh" not in caplog.text
+
+
+def test_back_translation_resumes_only_with_the_same_contexts(files, caplog):
+    caplog.set_level("INFO", "smtkit")
+    files.interrupt({"step": 0}, **EM, refine=1)
+    files.run(**EM, refine=1, context_words=8000)  # the default of the first release
+    assert "Resuming back-translation" not in caplog.text
+
+
+def test_a_released_checkpoint_of_the_last_turn_has_a_smaller_sample(files, monkeypatch):
+    options, path = {**EM, "refine": 1, "refine_words": 300}, "smtkit.pipeline.refinement._back_translation"
+    turns = []
+
+    def keep_lines(*arguments):
+        turns.append(translated(*arguments))
+        return turns[-1]
+
+    checkpoint = files.interrupt({"step": 0}, **options)
+    with monkeypatch.context() as patch:
+        patch.setattr(f"{path}._LAST_GROWTH", 2)
+        patch.setattr(f"{path}.translated", keep_lines)
+        expected = files.run(**options).lines
+    shutil.rmtree(files.model)
+    text = unescape("\n".join(turns[-1])).encode()
+    checkpoint.save({"step": 1}, made={"text": np.frombuffer(text, np.uint8)})
+    assert files.run(**options).lines == expected
+
+
+def test_a_word_list_may_have_another_case_than_raw_text(tmp_path, caplog):
+    caplog.set_level("INFO", "smtkit")
+    files = Files(tmp_path, ["Ich sehe den Hund, wenn ich will."], [], ["I see the dog, if I want."])
+    seeds = write(tmp_path / "seeds.tsv", ["hund\tDog", "Sehe\tSEE", "ich\ti", "katze\tcat"])
+    files.run(**EM, seed_lexicon=seeds, reference=None)
+    assert "have 3 of its 4 pairs" in caplog.text
+
+
+@pytest.mark.parametrize("options", [{}, {"tokenized": True}, {"tokenized": True, "refine": 1}])
+def test_the_model_knows_the_languages_that_were_named(tmp_path, options):
+    files = raw_files(tmp_path)
+    files.run(**EM, source_lang="el", target_lang="en-GB", **options)
+    assert languages_of(files.model) == ("el", "en")
+
+
+def test_a_reference_that_misses_the_prepared_tokens_names_the_way_out(tmp_path):
+    files = Files(tmp_path, ["Ja, gut."], ["Very well."], ["Very well."])
+    with pytest.raises(InputError, match="has 3 words.*has 4.*--tokenized"):
+        files.run()
+    assert files.run(tokenized=True, start="uniform").accuracy is not None
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_target_text_without_spaces_is_pointed_out_and_still_gives_words(tmp_path, caplog):
+    clauses = ["彼はその村から去った。", "それは本当です。", "教えて下さい。"]
+    files = Files(tmp_path, language(1, 20), [], clauses)
+    lines = files.run(**EM, reference=None).lines
+    assert "Give --target-lang" in caplog.text and all(lines) and {*" ".join(lines).split()} <= {*clauses}
+
+
+def test_a_lexicon_without_entries_cannot_be_refined(tmp_path):
+    files = Files(tmp_path, ["", "..."], [], ["Hello."])
+    with pytest.raises(InputError, match="no word has found a translation"):
+        files.run(method="hash", sweeps=2, iterations=1, blind=True, refine=2, reference=None)
+
+
 def test_a_trained_model_is_never_replaced(files, model):
     shutil.copytree(model, files.model)
     with pytest.raises(InputError, match="did not write"):
@@ -240,6 +305,7 @@ def test_the_smallest_vocabularies(tmp_path, options, length, capfd):
     [
         ("--method hash --characters", "--characters needs --method em"),
         ("--refine 1 --characters", "--characters needs --method em"),
+        ("--characters --target-lang en", "--target-lang is for words"),
         ("--refine -1", "--refine is -1"),
         ("--sweeps 5", "--sweeps needs --method hash or gibbs"),
         ("--refine-words 5", "--refine-words needs --refine"),

@@ -2,6 +2,7 @@
 
 import json
 import random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from smtkit.core._resources import Resources
 from smtkit.phrases.extract._extraction import Extraction
 from smtkit.phrases.extract._settings import PhraseSettings
 from smtkit.phrases.table._pair_list import PairList, parts_of
+from smtkit.pipeline.refinement._lengths import fit_length
 from smtkit.pipeline.refinement._mixed_table import with_real_scores
 from smtkit.pipeline.supervised import _refining
 from smtkit.text._corpus import Corpus
@@ -124,6 +126,23 @@ def test_made_up_pairs_that_mislead_are_left_out(files, monkeypatch, caplog):
 def test_what_cannot_be_refined_is_refused(files, options, message):
     with pytest.raises(smtkit.InputError, match=message):
         smtkit.train(**files | options, refine=1)
+
+
+@pytest.mark.parametrize("swapped", [False, True])
+def test_monolingual_texts_in_each_others_place_are_pointed_out(files, caplog, swapped):
+    if swapped:
+        files |= {"mono_source": files["mono_target"], "mono_target": files["mono_source"]}
+    smtkit.train(**files | {"max_rounds": 0})
+    assert caplog.text.count("reads like the other language") == 2 * swapped
+
+
+def test_the_length_is_fitted_on_a_sample_even_of_one_giant_line():
+    seen = []
+    engine = SimpleNamespace(weights=np.ones(1), lines=[SimpleNamespace(type="KENLM", weights=[1])])
+    engine.texts = lambda lines: seen.extend(lines) or lines
+    pair = Corpus.from_lines(["a"])
+    fit_length(engine, Corpus.from_lines(["a " * 100_000]), (pair, pair))
+    assert 4000 < len(" ".join(seen).split()) < 6000
 
 
 def pairs_of(table):

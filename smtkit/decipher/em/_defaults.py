@@ -17,13 +17,20 @@ def _is_hard_cipher(task: Task) -> bool:
 
 def fill_defaults(settings: EmSettings, task: Task) -> EmSettings:
     """All but the search, which depends on the language model."""
+    s = settings
+    if task.characters and s.start in (None, "key") and _is_hard_cipher(task):
+        s = s.with_defaults(start_order=5, start_iterations=600, restarts=4096, lm_order=7)
+        s = s.with_defaults(iterations=0)  # EM would fit rare symbols to their few places
+        s = s if s.lexicon == "full" else s.with_defaults(threshold=1e-4)
+    return usual_defaults(s, task)
+
+
+def usual_defaults(settings: EmSettings, task: Task) -> EmSettings:
+    """Likewise, but taking no cipher for hard."""
     s = settings.with_defaults(seed=1, edit_rate=0.0, lexicon="sparse", backoff="uniform", ranking="joint")
     s = s.with_defaults(decoding="viterbi" if s.edit_rate else "posterior")
     if s.lexicon == "full":
         s = s.with_defaults(threshold=0.0, interpolation=1.0)
-    if task.characters and s.start in (None, "key") and _is_hard_cipher(task):
-        s = s.with_defaults(start_order=5, start_iterations=600, restarts=4096, lm_order=7)
-        s = s.with_defaults(iterations=0, threshold=1e-4)  # EM would fit rare symbols to their few places
     if task.characters:
         s = s.with_defaults(symbols=task.script.symbols, spaces=task.script.spaces, start="key", lm_order=5)
         s = s.with_defaults(iterations=2, threshold=1e-3, interpolation=0.9999, batch_size=0)

@@ -28,18 +28,22 @@ _SHARD = 1024
 _log = logging.getLogger("smtkit")
 
 
-def _find(vocabulary: Vocabulary, word: str) -> int | None:
-    """As it is written, else in a spelling that looks the same."""
-    ids = (vocabulary.find(escape(form)) for form in (word, as_seen(word), decompose(word)))
+def _find(vocabulary: Vocabulary, word: str, any_case: bool) -> int | None:
+    """As it is written, else in a spelling that looks the same, else in another case."""
+    cases = [word, word.lower(), word.capitalize()] if any_case else [word]
+    forms = (form for cased in cases for form in (cased, as_seen(cased), decompose(cased)))
+    ids = (vocabulary.find(escape(form)) for form in forms)
     return next((found for found in ids if found is not None), None)
 
 
-def seed_prior(path: StrPath, source: Corpus, target: Vocabulary) -> SparseMatrix:
+def seed_prior(path: StrPath, source: Corpus, target: Vocabulary, any_case: bool = False) -> SparseMatrix:
     """Each listed source word counts as if all its tokens had been seen with its translations."""
     from smtkit.text.corpora._lexicon import read_lexicon  # its libraries are slow to import
 
     listed = read_lexicon(path)
-    found = [(_find(source.vocabulary, f), _find(target, e), weight) for f, e, weight in listed]
+    found = [
+        (_find(source.vocabulary, f, any_case), _find(target, e, any_case), weight) for f, e, weight in listed
+    ]
     entries = [(f, e, weight) for f, e, weight in found if f is not None and e is not None and weight]
     if not entries:
         cause = "no pair has its first word in the input and its second in the language model's text"

@@ -105,8 +105,10 @@ class BigramModel:
         resources.run(predict, rows)
         parts = resources.map(lambda band: sample(source, after[:, band], theta[:, band]), columns)
         modelled = sum(parts, np.zeros_like(source.value))
+        possible = modelled > 0  # no two words are neighbours if the target text has one on each line
+        modelled[~possible] = 1
         self.likelihood = float(np.sum(source.value * np.log(modelled), dtype=np.float64))
-        ratio = source.scaled(1 / modelled)
+        ratio = source.scaled(possible / modelled)
         reversed_ratio = SparseMatrix(
             *(array[self._reversal] for array in (ratio.target, ratio.source, ratio.value))
         )

@@ -52,3 +52,8 @@ class Pieces:
         return Pieces(
             self.tokens[offsets[0] : offsets[-1]], offsets - offsets[0], *flags, np.arange(len(offsets))
         )
+
+
+def in_pieces(text: Corpus, longest: int = LONGEST_PIECE) -> Corpus:
+    """With each piece as a line."""
+    return Corpus(text.vocabulary, text.tokens, Pieces.cut(text, longest=longest).offsets)

@@ -16,7 +16,9 @@ from smtkit.text.files._parallel import check_parallel
 class Reference:
     """The right output, which only reports use."""
 
-    def __init__(self, lines: list[str], path: StrPath, task: Task, input: StrPath, edits: bool) -> None:
+    def __init__(
+        self, lines: list[str], path: StrPath, task: Task, input: StrPath, edits: bool, is_raw: bool
+    ) -> None:
         text = Corpus.from_lines(map(task.script.split_reference, lines))
         check_parallel(input, len(task.source), path, len(text))
         check_has_words(text, path)
@@ -28,6 +30,7 @@ class Reference:
             )
             remedy = "Give a reference that matches one for one"
             remedy += "." if task.characters else ", or let the lengths differ with --edit-rate."
+            remedy += " Marks count as words, unless you give --tokenized." * is_raw
             raise InputError(f"it has {n} {unit}, but that line of {input} has {m}", remedy, path, line + 1)
         self._targets, words = task.target.vocabulary, Vocabulary()
         for known in (self._targets, text.vocabulary):

@@ -14,15 +14,16 @@ from tempfile import mkdtemp
 import numpy as np
 
 from smtkit.core._checkpoint import Checkpoint
+from smtkit.core._errors import InputError
 from smtkit.core._resources import Resources
 from smtkit.decipher.sparse._matrix import SparseMatrix
-from smtkit.decipher.task._pieces import Pieces
+from smtkit.decipher.task._pieces import in_pieces
 from smtkit.decoder._engine import Engine
 from smtkit.pipeline.refinement._lengths import fit_length
 from smtkit.pipeline.refinement._light_system import LightSystems, aligned, translated
-from smtkit.pipeline.refinement._made_up import Pairs, glossary, joined_pairs, linked_words
+from smtkit.pipeline.refinement._made_up import glossary, joined_pairs, linked_words
 from smtkit.pipeline.refinement._settings import BackTranslationSettings
-from smtkit.text._corpus import Corpus
+from smtkit.text._corpus import Corpus, Pairs
 from smtkit.text._escape import escape, unescape
 
 _LONGEST = 60  # longer lines are cut into pieces, which can be aligned
@@ -58,14 +59,13 @@ class BackTranslation:
     def _last(self) -> int:
         return 2 * self.course.rounds - 1
 
-    def _sample(self, turn: int) -> Corpus:
-        """The sentences that a turn translates."""
-        text = self.texts[turn % 2]
-        text = Corpus(text.vocabulary, text.tokens, Pieces.cut(text, longest=_LONGEST).offsets)
+    def _sample(self, turn: int, n_lines: int | None = None) -> Corpus:
+        """The sentences that a turn translates. A released checkpoint holds fewer lines of the last."""
+        text = in_pieces(self.texts[turn % 2], _LONGEST)
         order = np.random.default_rng([self.course.seed, turn]).permutation(len(text))
         wanted = self.course.settings.refine_words * (_LAST_GROWTH if turn == self._last else 1)
         chosen = np.zeros(len(text), bool)
-        chosen[order[: np.searchsorted(np.cumsum(text.lengths[order]), wanted) + 1]] = True
+        chosen[order[: n_lines or np.searchsorted(np.cumsum(text.lengths[order]), wanted) + 1]] = True
         return text.select(chosen)
 
     def _to_translate(self, turn: int) -> Corpus:
@@ -79,12 +79,15 @@ class BackTranslation:
         """What a turn's translations teach, with the lexicon and further copies of the real pairs."""
         parts = [glossary(self.lexicon, self.texts)]
         if made:
-            sample, translations = self._sample(turn), Corpus.from_lines(made)
+            sample, translations = self._sample(turn, len(made)), Corpus.from_lines(made)
             parts.insert(0, (translations, sample) if turn % 2 else (sample, translations))
         if made and self.real:
             copies = round(_REAL_SHARE * len(sample.tokens) / len(self.real[1].tokens))
             parts += [self.real] * min(copies, _MOST_COPIES)
-        return joined_pairs(*parts)
+        pairs = joined_pairs(*parts)
+        if not (self.real or len(pairs[0])):
+            raise InputError("no word has found a translation to refine", "Give more text, or drop --refine.")
+        return pairs
 
     def _system(self, turn: int, made: list[str], systems: list[LightSystems]) -> Engine:
         """That of a turn, from the translations of the one before. After a round it renews the lexicon."""

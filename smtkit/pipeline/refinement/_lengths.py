@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from smtkit.decipher.task._pieces import in_pieces
 from smtkit.decoder._engine import Engine
-from smtkit.pipeline.refinement._made_up import Pairs
-from smtkit.text._corpus import Corpus
+from smtkit.text._corpus import Corpus, Pairs
 
 _SAMPLE_WORDS, _HALVINGS = 5000, 5
 _REACH = 4  # the most that the penalty moves, as a multiple of the language models' weight
@@ -13,6 +13,7 @@ _REACH = 4  # the most that the penalty moves, as a multiple of the language mod
 def fit_length(engine: Engine, text: Corpus, real: Pairs) -> None:
     """Changes the word penalty, so that the text's translation has the real pairs' ratio of lengths."""
     ratio = len(real[1].tokens) / len(real[0].tokens)
+    text = in_pieces(text)  # a line may be a whole book
     sample = text.take(np.arange(0, len(text), len(text.tokens) // _SAMPLE_WORDS + 1))
     lines, weights = sample.lines(), engine.weights.copy()
     types = np.array([line.type for line in engine.lines for _ in line.weights])

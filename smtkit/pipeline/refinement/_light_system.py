@@ -20,8 +20,7 @@ from smtkit.lm._kneser_ney import estimate
 from smtkit.phrases.extract._extraction import MOSES_COLUMNS, Extraction
 from smtkit.phrases.extract._settings import PhraseSettings
 from smtkit.pipeline._features import Features
-from smtkit.pipeline.refinement._made_up import Pairs
-from smtkit.text._corpus import Corpus
+from smtkit.text._corpus import Corpus, Pairs
 
 _PHRASES = PhraseSettings(max_phrase_length=4, smoothing="kneser-ney")
 _LM_ORDER, _ALIGNER_ROUNDS = 4, 2

@@ -8,10 +8,9 @@ from smtkit.align._alignment import Alignment
 from smtkit.core._store import Store, write_store
 from smtkit.decipher.sparse._matrix import SparseMatrix
 from smtkit.decipher.task._pieces import FIRST_WORD
-from smtkit.text._corpus import Corpus
+from smtkit.text._corpus import Corpus, Pairs
 from smtkit.text._vocabulary import ABSENT, Vocabulary
 
-Pairs = tuple[Corpus, Corpus]
 _KIND, _VERSION, _SIDES = "made-up pairs", 1, ("source.", "target.")
 _ENTRY_WEIGHT = 30  # pairs, which a common word's entries in the lexicon count for together
 

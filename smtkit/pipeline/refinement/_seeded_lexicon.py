@@ -4,7 +4,7 @@ import numpy as np
 
 from smtkit.decipher.lexicon._context_matching import ContextMatcher
 from smtkit.decipher.sparse._matrix import SparseMatrix
-from smtkit.pipeline.refinement._made_up import Pairs
+from smtkit.text._corpus import Pairs
 
 _TRUST = 4.0  # more in a word with many links, on the scale of the matcher's bonus
 _FEW_LINKS = 2  # at which the real pairs have half the say

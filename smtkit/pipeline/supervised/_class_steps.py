@@ -22,9 +22,9 @@ from smtkit.core._resources import Resources
 from smtkit.core._steps import version
 from smtkit.core._store import Store, write_store
 from smtkit.phrases.table._compiled import open_table
-from smtkit.pipeline.supervised._word_steps import Pairs, save_links
+from smtkit.pipeline.supervised._word_steps import save_links
 from smtkit.text._bigrams import count_bigrams
-from smtkit.text._corpus import Corpus
+from smtkit.text._corpus import Corpus, Pairs
 
 _BOTH, _VERSION = "bilingual word classes", 1
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from smtkit.core._errors import InputError
 from smtkit.core._resources import Resources
-from smtkit.pipeline.refinement._made_up import Pairs, joined_pairs
+from smtkit.pipeline.refinement._made_up import joined_pairs
 from smtkit.pipeline.supervised._files import TrainingFiles
-from smtkit.text._corpus import Corpus
+from smtkit.text._corpus import Corpus, Pairs
 from smtkit.text.checks._cleaning import clean
-from smtkit.text.checks._parallel_text import warn_of_faults
+from smtkit.text.checks._parallel_text import warn_if_in_other_language, warn_of_faults
 from smtkit.text.corpora._tokenized import check_has_words, parallel_length
 from smtkit.text.files._parallel import read_parallel
 from smtkit.text.files._reader import check_readable
@@ -57,7 +57,7 @@ class Data:
         return Data(files, texts, source, target, nothing, nothing, None, {}, is_users=False, made=made)
 
     @cached_property
-    def all_pairs(self) -> tuple[Corpus, Corpus]:
+    def all_pairs(self) -> Pairs:
         """The real pairs, then those that are made up."""
         real = self.source, self.target
         return joined_pairs(real, self.made) if self.made else real
@@ -125,7 +125,7 @@ def _prepared_texts(
     texts = source.shortened(length), target.shortened(length)
     for text, path in zip(texts, more, strict=True):
         if path is not None:
-            check_has_words(text.corpus.part(text.n_lines[0], len(text.corpus)), path)
+            check_has_words(text.later_files(), path)
     return texts
 
 
@@ -171,5 +171,8 @@ def load_data(
         (files.dev_source or "", files.dev_target or ""),
         cased=files.characters,
     )
+    for side, path in enumerate(files.monolingual):
+        if path is not None and not files.characters:
+            warn_if_in_other_language(texts[side].later_files(), path, parallel[side], parallel[1 - side])
     pairs = resources.run(lambda text: text.select(keep & ~held).by_frequency(), parallel)
     return Data(files, texts, pairs[0], pairs[1], held, keep & ~held, dev, dropped, typed=typed)

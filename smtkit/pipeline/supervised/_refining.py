@@ -11,13 +11,13 @@ from smtkit.core._steps import Midway, Runner, Step, version
 from smtkit.decipher.lexicon._context_matching import USUAL_WORDS, ContextMatcher
 from smtkit.decipher.task._pieces import numbered
 from smtkit.pipeline.refinement._back_translation import BackTranslation, Course
-from smtkit.pipeline.refinement._made_up import Pairs, linked_words, load_pairs, save_pairs
+from smtkit.pipeline.refinement._made_up import linked_words, load_pairs, save_pairs
 from smtkit.pipeline.refinement._seeded_lexicon import seeded_lexicon
 from smtkit.pipeline.refinement._settings import BackTranslationSettings
 from smtkit.pipeline.supervised._plan import Inputs, Plan
 from smtkit.pipeline.supervised._settings import TrainingSettings
 from smtkit.pipeline.supervised._sizes import Sizes
-from smtkit.text._corpus import Corpus
+from smtkit.text._corpus import Corpus, Pairs
 
 
 @version(2)

@@ -32,11 +32,10 @@ from smtkit.phrases.prune._usefulness import most_useful
 from smtkit.phrases.rules._settings import RuleSettings
 from smtkit.phrases.table._compiled import open_table
 from smtkit.pipeline.refinement._mixed_table import with_real_scores
-from smtkit.text._corpus import Corpus
+from smtkit.text._corpus import Corpus, Pairs
 from smtkit.text._escape import escape
 from smtkit.text._vocabulary import ABSENT, Vocabulary
 
-Pairs = tuple[Corpus, Corpus]
 _LINKS, _VERSION = "word links", 1
 
 

@@ -8,10 +8,12 @@ from smtkit.core._errors import InputError, StrPath
 from smtkit.core._folders import STEPS, scratch_beside
 from smtkit.core._resources import Resources
 from smtkit.core._steps import Runner
+from smtkit.model._deciphered import LANGUAGE_MODEL
 from smtkit.model._manifest import DECIPHERED, TRAINED, new_folder, read_manifest
 from smtkit.pipeline.report._decipherment import decipherment_page
 from smtkit.pipeline.report._page import REPORT
 from smtkit.pipeline.results._decipherment import Decipherment
+from smtkit.pipeline.unsupervised._learning import Learning
 from smtkit.pipeline.unsupervised._run import DeciphermentRun
 from smtkit.pipeline.unsupervised._settings import DeciphermentSettings
 from smtkit.pipeline.unsupervised._task_files import TaskFiles, read_task
@@ -177,14 +179,9 @@ def decipher_text(
         )
         runner = Runner(folder.with_name(STEPS), resources, Path(model))
         runner.stopwatch.seconds["reading"] = time.perf_counter() - clock
-        run = DeciphermentRun(
-            task, answers, texts, settings, scratch if refine else folder, runner, resources
-        )
-        if refine:
-            manifest.update(run.back_translate(folder, scratch))
-        else:
-            run.decipher(folder)
-            manifest.update(run.record())
+        lm_path = (scratch if refine else folder) / LANGUAGE_MODEL
+        run = DeciphermentRun(Learning(task, answers, settings, lm_path, runner, resources), answers, texts)
+        manifest.update(run.back_translate(folder, scratch) if refine else run.decipher(folder))
         decipherment_page(Path(input).name, run.result, run.details()).write(folder / REPORT)
     runner.drop_checkpoints()
     return run.result

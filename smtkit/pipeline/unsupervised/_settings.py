@@ -62,6 +62,10 @@ class DeciphermentSettings:
         refuse_conflicts(
             {
                 "--characters needs --method em, without --refine": characters and (method != "em" or refine),
+                **{
+                    f"{flag_of(name)} is for words, not --characters": characters and given.get(name)
+                    for name in ("tokenized", "source_lang", "target_lang")
+                },
                 "--method identity is not --blind": method == "identity" and blind,
                 "--method identity copies, without an --edit-rate": method == "identity"
                 and em.get("edit_rate"),

@@ -3,6 +3,8 @@
 import logging
 from dataclasses import dataclass
 
+import numpy as np
+
 from smtkit.core._errors import InputError, StrPath
 from smtkit.core._resources import Resources
 from smtkit.core._settings import (
@@ -46,6 +48,10 @@ class TaskFiles(Settings):
     tokenized: bool = switch("words are split at spaces (default: unless the input looks like raw text)")
 
 
+def _looks_raw(text: Corpus) -> bool:
+    return looks_raw(text.take(np.arange(0, len(text), len(text) // _SAMPLE + 1)).lines())
+
+
 def _raw_texts(files: TaskFiles, lines: list[str], resources: Resources) -> tuple[Texts, Corpus, Corpus]:
     """With both texts prepared as `train` does it."""
     _log.info("Preparing the texts as raw text. Give --tokenized to split them at spaces only.")
@@ -74,12 +80,19 @@ def read_task(
     if characters:
         symbols = settings.symbols or "characters"
         script = Script(symbols, settings.spaces or guess_spaces(lines, symbols))
-    is_raw = files.source_lang or files.target_lang or looks_raw(lines[:: len(lines) // _SAMPLE + 1])
-    if is_raw and not (characters or files.tokenized):
+    is_open, is_named = not (characters or files.tokenized), bool(files.source_lang or files.target_lang)
+    is_raw = is_open and (is_named or looks_raw(lines[:: len(lines) // _SAMPLE + 1]))
+    if is_raw:
         texts, source, target = _raw_texts(files, lines, resources)
     else:
-        texts, source = Texts(lines), Corpus.from_lines(map(script.split, lines))
-        target = read_corpus(files.lm_text, resources)
+        texts = Texts(lines, (language_of("", files.source_lang), language_of("", files.target_lang)))
+        source, target = Corpus.from_lines(map(script.split, lines)), read_corpus(files.lm_text, resources)
+        if is_open and _looks_raw(target):
+            _log.warning(
+                "%s looks like raw text, but is split at spaces only, as the input is. "
+                "Give --target-lang to prepare both, or --tokenized if that is meant.",
+                files.lm_text,
+            )
         target = target if characters else target.respell(escape)
     source, target = numbered(check_has_words(source, files.input)), check_has_words(target, files.lm_text)
     if script.spaces is not None:
@@ -90,11 +103,11 @@ def read_task(
         )
     target, prior = numbered(target), SparseMatrix.of()
     if files.seed_lexicon is not None:
-        prior = seed_prior(files.seed_lexicon, source, target.vocabulary)
+        prior = seed_prior(files.seed_lexicon, source, target.vocabulary, is_raw)
     task, reference = Task(script, source, target, prior), None
     if files.reference is not None:
         answers = texts.tokens(read_lines(files.reference))
-        reference = Reference(answers, files.reference, task, files.input, not word_for_word)
+        reference = Reference(answers, files.reference, task, files.input, not word_for_word, is_raw)
     if not blind and not characters:  # a cipher's letters say nothing of the plain ones
         spelling = spelling_prior(source.vocabulary, target.vocabulary, resources)
         spelling = spelling if word_for_word else by_frequency(spelling, source, target)

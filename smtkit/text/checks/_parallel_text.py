@@ -12,11 +12,9 @@ from numpy import ndarray
 
 from smtkit.core._errors import StrPath
 from smtkit.core._shards import weighted_shards
-from smtkit.text._corpus import Corpus
+from smtkit.text._corpus import Corpus, Pairs
 from smtkit.text._vocabulary import ABSENT, Vocabulary
 from smtkit.text.checks._misalignment import find_misalignment
-
-Sides = tuple[Corpus, Corpus]
 
 _COMMON_WORDS = {
     "ar": "في من على أن إلى عن لا هذا ما التي",
@@ -38,6 +36,7 @@ _COMMON_WORDS = {
     "tr": "bir ve bu için da de çok ile ne değil",
 }
 _SAMPLE = 2000  # lines
+_TELLING_TOKENS = 100
 _IDENTICAL = 0.95  # spelling normalisation leaves most words as they are
 _log = logging.getLogger("smtkit")
 
@@ -64,7 +63,7 @@ def _share(text: Corpus, words: Sequence[str]) -> float:
     )
 
 
-def are_identical(sides: Sides, cased: bool) -> bool:
+def are_identical(sides: Pairs, cased: bool) -> bool:
     def spelt(text: Corpus, line: int) -> str:  # each language has its own rules for tokens and case
         letters = "".join(text.words(line))
         return letters if cased else letters.casefold()
@@ -74,20 +73,20 @@ def are_identical(sides: Sides, cased: bool) -> bool:
     return bool(alike and np.mean(alike) >= _IDENTICAL)
 
 
-def warn_if_identical(sides: Sides, paths: Sequence[StrPath], cased: bool) -> bool:
+def warn_if_identical(sides: Pairs, paths: Sequence[StrPath], cased: bool) -> bool:
     if not are_identical(sides, cased):
         return False
     _log.warning("%s and %s hold the same text, so the model would only copy. Check the two paths.", *paths)
     return True
 
 
-def warn_if_swapped(sides: Sides, paths: Sequence[StrPath], languages: Sequence[str]) -> None:
+def warn_if_swapped(sides: Pairs, paths: Sequence[StrPath], languages: Sequence[str]) -> None:
     """If the common words of each declared language, as far as they are listed, stand on the other side."""
     samples, verdicts = [_sample(side) for side in sides], []
     for side, language in enumerate(languages):
         if language in _COMMON_WORDS:
             own, other = (_share(samples[k], _COMMON_WORDS[language].split()) for k in (side, 1 - side))
-            verdicts.append(other > max(0.05, 1.5 * own) and len(samples[1 - side].tokens) >= 100)
+            verdicts.append(other > max(0.05, 1.5 * own) and len(samples[1 - side].tokens) >= _TELLING_TOKENS)
     if not verdicts or not all(verdicts):
         return
     side = 0 if languages[0] in _COMMON_WORDS else 1
@@ -95,7 +94,7 @@ def warn_if_swapped(sides: Sides, paths: Sequence[StrPath], languages: Sequence[
     _log.warning(message, paths[1 - side], languages[side], paths[side])
 
 
-def is_dev_swapped(known_words: Sequence[Vocabulary], dev: Sides) -> bool:
+def is_dev_swapped(known_words: Sequence[Vocabulary], dev: Pairs) -> bool:
     """`known_words` are those of the source language, then of the target language."""
 
     def known(text: Corpus, words: Vocabulary) -> float:
@@ -104,7 +103,7 @@ def is_dev_swapped(known_words: Sequence[Vocabulary], dev: Sides) -> bool:
     return all(known(dev[k], known_words[1 - k]) > known(dev[k], known_words[k]) + 0.1 for k in (0, 1))
 
 
-def warn_if_dev_swapped(sides: Sides, dev: Sides) -> None:
+def warn_if_dev_swapped(sides: Pairs, dev: Pairs) -> None:
     if not is_dev_swapped([side.vocabulary for side in sides], dev):
         return
     _log.warning(
@@ -112,7 +111,20 @@ def warn_if_dev_swapped(sides: Sides, dev: Sides) -> None:
     )
 
 
-def warn_if_out_of_step(sides: Sides, paths: Sequence[StrPath]) -> None:
+def warn_if_in_other_language(text: Corpus, path: StrPath, own: Corpus, other: Corpus) -> None:
+    """If far more of a monolingual text's tokens stand on the other side of the pairs than on its own."""
+    sample = _sample(text)
+    if len(sample.tokens) < _TELLING_TOKENS:
+        return
+    shares = [
+        np.mean((side.by_frequency().vocabulary.ids_of(sample.vocabulary) != ABSENT)[sample.tokens])
+        for side in (_sample(own), _sample(other))
+    ]
+    if shares[1] > shares[0] + 0.25:
+        _log.warning("%s reads like the other language. Check --mono-source and --mono-target.", path)
+
+
+def warn_if_out_of_step(sides: Pairs, paths: Sequence[StrPath]) -> None:
     """Names the line from which the two sides no longer translate each other."""
     sizes = [
         _line_sums(side, np.diff(side.vocabulary.to_arrays()["offsets"]) + np.uint32(1)) for side in sides
@@ -150,7 +162,7 @@ def warn_if_dev_seen(source: Corpus, dev_source: Corpus) -> None:
 
 
 def warn_of_faults(
-    sides: Sides,
+    sides: Pairs,
     paths: Sequence[StrPath],
     languages: Sequence[str],
     dev: Sequence[Sequence[str]] | None,

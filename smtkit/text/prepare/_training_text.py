@@ -29,6 +29,9 @@ class PreparedText:
     def first_file(self) -> Corpus:
         return self.corpus.part(0, self.n_lines[0])
 
+    def later_files(self) -> Corpus:
+        return self.corpus.part(self.n_lines[0], len(self.corpus))
+
     def shortened(self, length: int) -> "PreparedText":
         """With only so many lines of the first file."""
         if length == self.n_lines[0]:
