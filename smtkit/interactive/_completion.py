@@ -25,7 +25,7 @@ from smtkit.learn.overlay._lexicon import Lexicon
 _TYPED = "<typed>"  # stands in the source for what has been translated; no escaped text has this word
 _UNKNOWN = "UnknownWordPenalty"
 _N_EXPLANATIONS, _MARGIN = 3, 1.0  # that the decoder continues, within so many nats of the best
-_POPS = 20  # of its search, which a translator waits for
+_POPS = 10  # of its search, which a translator waits for
 _N_ENDINGS = 12  # of an unfinished word, from the table and from the examples
 # Costs in nats. Of two, the second is for each nat of the word's information.
 _JUMP, _SINGLE_WORD, _DROPPING, _NO_WORD = 0.3, 1.0, 4.0, 2.0

@@ -178,22 +178,29 @@ class Learnt:
     def check_writable(self) -> None:
         check_writable(self._folder / JOURNAL)
 
+    def _learn_batch(self, pairs: list[tuple[str, str, bool]], domain: str) -> list[int]:
+        prepared = [self._words(source, target) for source, target, _ in pairs]  # while others may write
+        with self._turn():
+            self._make_ready()
+            lessons = []
+            for pair, words in zip(pairs, prepared, strict=True):
+                self._last_number += 1
+                links = self._knowledge.links(words, domain)
+                lessons.append(Lesson(self._last_number, int(time.time()), domain, *pair, *words, links))
+                self._knowledge.add(lessons[-1])
+            self._journal.append(lessons)
+            self._state = journal_state(self._folder)
+        return [each.number for each in lessons]
+
     def learn(self, pairs: Iterable[tuple[str, str, bool]], domain: str) -> list[int]:
         """Each is a source, a target, and whether that is an exact match. Returns their numbers."""
         rest, numbers = iter(pairs), list[int]()
-        # They are prepared without the lock, which lets other writers in.
-        while batch := [(pair, self._words(*pair[:2])) for pair in islice(rest, _PAIRS_AT_ONCE)]:
-            with self._turn():
-                self._make_ready()
-                lessons = []
-                for pair, words in batch:
-                    self._last_number += 1
-                    links = self._knowledge.links(words, domain)
-                    lessons.append(Lesson(self._last_number, int(time.time()), domain, *pair, *words, links))
-                    self._knowledge.add(lessons[-1])
-                self._journal.append(lessons)
-                self._state = journal_state(self._folder)
-            numbers += [each.number for each in lessons]
+        while batch := list(islice(rest, _PAIRS_AT_ONCE)):
+            try:
+                numbers += self._learn_batch(batch, domain)
+            except InputError as error:
+                kept = f" The first {len(numbers):,} pairs are learnt." if numbers else ""
+                raise InputError(error.cause, error.remedy + kept, error.path, error.line) from None
         return numbers
 
     def fold(self, without: frozenset[int] = frozenset()) -> None:

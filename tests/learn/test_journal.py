@@ -12,7 +12,7 @@ from support import lines_of
 
 import smtkit
 from smtkit import InputError, Translator
-from smtkit.learn import _lock
+from smtkit.learn import _learnt, _lock
 from smtkit.learn._journal import Journal, _line
 
 PAIRS = [("La lampa lo libro vidas.", "The lantern sees the book."), ("Lo kato\nĝi", "The “cat”\u2028\r\n")]
@@ -93,6 +93,22 @@ def test_a_full_disk_loses_nothing(taught, monkeypatch, work, n_good):
     left = PAIRS[:1] if (work, n_good) == ("take_back", 2) else PAIRS
     assert pairs_in(taught) == left and translator.translate([SIMILAR]) == ["The cat finds the lantern."]
     assert translator.learn("a", "b") == 3 and pairs_in(taught) == [*left, ("a", "b")]
+
+
+def test_an_update_that_fills_the_disk_says_what_it_kept(taught, corpus, monkeypatch):
+    sync, calls = os.fsync, iter(range(100))
+
+    def full(descriptor):
+        if next(calls):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        sync(descriptor)
+
+    texts = [shutil.copy(corpus / f"test.{side}", taught.with_name(side)) for side in ("xx", "en")]
+    monkeypatch.setattr(_learnt, "_PAIRS_AT_ONCE", 25)
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(InputError, match="No space left.*The first 25 pairs are learnt"):
+        smtkit.update_model(taught, *texts)
+    assert len(pairs_in(taught)) == 27
 
 
 def test_a_killed_writer_loses_nothing(pupil):
