@@ -116,6 +116,7 @@ def test_json_lines(read, record, language):
     text = "".join(json.dumps(record(*pair)) + "\n\n" for pair in PAIRS)
     assert read(gzip.compress(text.encode())) == (PAIRS, language, language and "en")
     assert read(json.dumps([record(*pair) for pair in PAIRS], indent=1))[0] == PAIRS
+    assert read("[" + ",\n".join(json.dumps(record(*pair)) for pair in PAIRS) + "]")[0] == PAIRS
 
 
 def test_tmx(read):

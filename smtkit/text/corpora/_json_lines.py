@@ -9,6 +9,7 @@ from smtkit.text.corpora._records import sheet_of_records
 from smtkit.text.corpora._sheet import Request, Sheet
 
 _MAX_DEPTH = 4
+_OPEN_LIST = re.compile(rb"\[|\[.*[\[{,]")
 
 
 def is_json(head: bytes) -> bool:
@@ -30,7 +31,7 @@ def _cells(value: object, name: str = "", depth: int = 0) -> Iterator[tuple[str,
 
 def _values(lines: Iterator[bytes]) -> Iterator[tuple[int, bytes]]:
     for number, line in enumerate(lines, 1):
-        if line.strip() == b"[":  # one list over the whole file
+        if _OPEN_LIST.fullmatch(line.strip()):  # one list over the whole file
             yield number, b"\n".join([line, *lines])
         elif line.strip():
             yield number, line
