@@ -10,6 +10,7 @@ from typing import Any
 import regex
 from lxml import etree
 
+from smtkit.text.corpora._xml import name_of
 from smtkit.translate.documents._html_tags import NOT_IN_XML
 from smtkit.translate.documents._passages import ANCHOR, Mark, Passage, add_text, has_letters, is_anchor
 from smtkit.translate.documents._segments import Code, Role, Segment
@@ -32,10 +33,6 @@ _PROSE_FIELDS = re.compile(r"\s*(?:HYPERLINK|TOC)\b", re.IGNORECASE)  # Word com
 _LETTER = rf"[[\p{{L}}\p{{M}}]--{UNSPACED}]"
 _HEAD, _TAIL = regex.compile(rf"(?V1){_LETTER}+"), regex.compile(rf"(?V1r){_LETTER}+")
 _KEEP_SPACE = {"{http://www.w3.org/XML/1998/namespace}space": "preserve"}
-
-
-def local_name(element: Element) -> str:
-    return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
 
 
 def attribute(element: Element, name: str) -> str:
@@ -76,7 +73,7 @@ class Field:
 def _style(properties: Element) -> _Style:
     found = []
     for each in properties.iterdescendants(etree.Element):
-        if (name := local_name(each)) not in _UNSEEN:
+        if (name := name_of(each)) not in _UNSEEN:
             values = [f"{key}={value}" for key, value in each.items() if not key.endswith("}hint")]
             if values or name != "rFonts":
                 found.append((name, *sorted(values)))
@@ -126,7 +123,7 @@ def _plainest(texts: list[_Text]) -> _Text:
 
 
 def _content(container: Element) -> Element:
-    is_control = local_name(container) == "sdt"
+    is_control = name_of(container) == "sdt"
     return next(container.iterchildren("{*}sdtContent"), container) if is_control else container
 
 
@@ -144,7 +141,7 @@ class Paragraph:
         """The parts, and a run in the style of those that no code encloses."""
         items: list[_Text | Code | Segment] = []
         for child in parent:
-            name = local_name(child)
+            name = name_of(child)
             if name == "r" and child.tag.startswith(self._namespace):
                 self._read_run(child, items)
             elif name in _PROPERTIES or name in _OUTDATED:
@@ -164,7 +161,7 @@ class Paragraph:
     def _read_run(self, run: Element, items: list[_Text | Code | Segment]) -> None:
         style: _Style = frozenset()
         for child in run:
-            name = local_name(child)
+            name = name_of(child)
             if name == "rPr":
                 style = _style(child)
             elif name in _OUTDATED:
@@ -203,7 +200,7 @@ class Paragraph:
             last = Code(Role.BREAK if self._is_in_field() else Role.WORD, _Kept("field"))
             items.append(last)
         last.markup.elements.append((element, run))
-        name, fields = local_name(element), self._fields
+        name, fields = name_of(element), self._fields
         kind = attribute(element, "fldCharType") if name == "fldChar" else ""
         if kind == "begin":
             fields.append(Field("nested " * self._is_in_field()))
@@ -267,11 +264,11 @@ class Paragraph:
 
     def _empty(self, parent: Element) -> None:
         for child in list(parent):
-            if local_name(child) not in _PROPERTIES:
+            if name_of(child) not in _PROPERTIES:
                 parent.remove(child)
 
     def _run_like(self, model: Element | None, parent: Element) -> Element:
         run = etree.SubElement(parent, self._namespace + "r")
-        if model is not None and len(model) and local_name(model[0]) == "rPr":
+        if model is not None and len(model) and name_of(model[0]) == "rPr":
             run.append(deepcopy(model[0]))
         return run
