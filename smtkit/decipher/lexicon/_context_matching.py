@@ -62,7 +62,8 @@ class ContextMatcher:
                 text, FIRST_WORD + min(int((text.counts() >= _LEAST_COUNT).sum()), most_words)
             )
 
-        self._sides, self._resources = resources.run(described, [source, target]), resources
+        self._sides = resources.run(described, [source, target], "Describing words")
+        self._resources = resources
         self._shares = [
             np.maximum(side.frequencies, 1) / len(text.tokens)
             for side, text in zip(self._sides, (source, target), strict=True)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy import ndarray
 
+from smtkit.core._resources import Resources
 from smtkit.decipher.sparse._matrix import SparseMatrix
 from smtkit.decipher.task._pieces import numbered
 from smtkit.decipher.task._task import Task
@@ -27,10 +28,10 @@ def _compound_shares(text: Corpus, is_raw: bool) -> ndarray:
     return shares
 
 
-def learn_splitter(task: Task, is_raw: bool, blind: bool) -> CompoundSplitter | None:
+def learn_splitter(task: Task, is_raw: bool, blind: bool, resources: Resources) -> CompoundSplitter | None:
     """Capitalised words are judged apart, since in most languages they are names."""
     source, target = task.source.by_frequency(), task.target.by_frequency()
-    own, other = (_compound_shares(text, is_raw) for text in (source, target))
+    own, other = resources.run(lambda text: _compound_shares(text, is_raw), [source, target], "Compounds")
     small, capitals = (own > np.maximum(_LEAST_RATIO * other, _LEAST_SHARE)).tolist()
     if not (small or capitals):
         return None

@@ -26,9 +26,8 @@ from smtkit.text.prepare._compounds import CompoundSplitter
 
 _RELEASED_CONTEXT_WORDS = 8000  # the default under which released checkpoints are named
 _SYSTEM: dict[str, Any] = {"max_phrase_length": 4, "lm_order": 4, "smoothing": "kneser-ney", "joint": "none"}
-Watch = Callable[
-    [int, Engine, Corpus], None
-]  # sees a round's number, its system, and the input as that takes it
+# Sees a round's number, its system, and the input as that system takes it.
+Watch = Callable[[int, Engine, Corpus], None]
 _log = logging.getLogger("smtkit")
 
 
@@ -75,7 +74,8 @@ class Refining:
         midway = self._midway(_RELEASED_CONTEXT_WORDS if n_words == USUAL_WORDS else n_words)
         if not learning.runner.has_checkpoint(midway):
             if not is_identity:
-                splitter = learn_splitter(learning.task, bool(self._texts.preparations), settings.blind)
+                is_raw = bool(self._texts.preparations)
+                splitter = learn_splitter(learning.task, is_raw, settings.blind, learning.resources)
             midway = self._midway(n_words, splitter and splitter.name)
         if splitter:
             _log.info("The input has many compounds, so the rare ones are split.")

@@ -9,6 +9,7 @@ from smtkit.decoder._engine import Engine
 from smtkit.lm._ngrams import SPECIAL_WORDS
 from smtkit.model._deciphered import save_lexicon
 from smtkit.model._manifest import SOURCE_PREPARATION, TARGET_PREPARATION, TRAINED, new_folder
+from smtkit.pipeline.refinement._light_system import translated
 from smtkit.pipeline.results._decipherment import Decipherment, DeciphermentDetails
 from smtkit.pipeline.unsupervised._learning import Learning
 from smtkit.pipeline.unsupervised._refining import Refining
@@ -69,7 +70,8 @@ class DeciphermentRun:
     def _watch(self, number: int, system: Engine, text: Corpus) -> None:
         if self._reference:
             lines = text.part(0, min(_WATCHED_LINES, len(text))).lines()
-            self._note_round(number, list(map(unescape, system.texts(lines))))
+            output = translated(system, lines, "Scoring", self._learning.resources)
+            self._note_round(number, list(map(unescape, output)))
 
     def back_translate(self, folder: Path, scratch: Path) -> dict[str, Any]:
         """Fills a folder with a phrase-based model, and returns its manifest."""
