@@ -27,7 +27,17 @@ _REFINED_WEIGHTS = {
     "LM0": [0.4],
     "WordPenalty0": [-1.4],
 }
-_DECIPHERED_WEIGHTS = {"TranslationModel0": [0.2] * 4, "LM0": [0.4], "WordPenalty0": [-1.0]}  # never tuned
+# A deciphered model has no dev set. These suit those of Europarl, Multi30k and Tatoeba together.
+_DECIPHERED_WEIGHTS = {
+    "TranslationModel0": [0.2] * 4,
+    "LexicalReordering0": [0.19, 0.1, 0.27, 0.07, 0.09, 0.05, 0.09, 0.12],
+    "Distortion0": [0.22],
+    "LM0": [0.4],
+    "ClassLM0": [0.15],
+    "ClassLM1": [0.15],
+    "WordPenalty0": [-0.95],
+    "PhrasePenalty0": [-0.05],
+}
 _log = logging.getLogger("smtkit")
 
 
