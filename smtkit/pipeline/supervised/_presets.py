@@ -84,7 +84,7 @@ class Recipe(Settings):
         best = {} if plain or data is None else _best(data, given.get("mdl", "none"))
         if given.get("hierarchical"):
             best |= RULE_DEFAULTS
-        elif given.get("neural") and data and "pop_limit" in best:
+        elif given.get("neural") and "pop_limit" in best:
             # The search cannot foresee the joint model's scores, and the second pass takes longer anyway.
-            best["pop_limit"] = 150 if is_large(data) else 300
+            best["pop_limit"] = 300
         return TrainingSettings(**(_CHARACTERS if files and files.characters else {}) | best | given)
