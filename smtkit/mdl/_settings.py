@@ -21,7 +21,7 @@ _WEIGHTS = ", ".join(f"{weight} for {method}" for method, weight in DEFAULT_WEIG
 class MdlSettings(Settings):
     method: str = choice("extended", DEFAULT_WEIGHTS, "ours, or the paper's as it stands")
     model_weight: float | None = number(
-        None, 0.01, 100.0, f"higher gives a smaller table ({_WEIGHTS})", "the model's weight"
+        None, 0.01, 100.0, f"higher gives a smaller extended table ({_WEIGHTS})", "the model's weight"
     )
     max_sentence_length: int = number(
         80, 1, LONGEST_SENTENCE, "longer pairs are skipped", "the longest sentence"

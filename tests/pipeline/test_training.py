@@ -84,6 +84,7 @@ def test_retraining_keeps_users_files_and_a_failure_keeps_the_model(corpus, mode
         ({"classes": 5001}, "number of classes is 5001"),
         ({"class_lm": [100, -1]}, "number of classes is -1"),
         ({"csm": "src,source"}, "unknown csm 'source'"),
+        ({"unknown_words": "guess"}, "unknown kind of unknown words 'guess'"),
         ({"clustering": "both"}, "unknown clustering 'both'"),
         ({"csm_weight": 2}, "from 0 to 1"),
         ({"class_lm": "none"}, "list of whole numbers"),

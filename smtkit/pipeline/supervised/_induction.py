@@ -50,7 +50,8 @@ def induce_phrases(
     """Writes a small Moses phrase table for tokenised text, found by minimum description length.
 
     `method` is "extended", or "paper" for that of González-Rubio and Casacuberta (2014) as it stands.
-    A higher `model_weight` gives a smaller table. `reordering` names the model for `reordering_output`.
+    A higher `model_weight` gives a smaller extended table. `reordering` names the model for
+    `reordering_output`.
     `report` is an HTML page to write, with the curves.
     """
     models = MdlSettings.reordering if reordering is None else reordering
