@@ -22,8 +22,8 @@ _MOST_LETTERS = 1000  # so few units are all common, and need half the dropout
 _LEAST_BATCH, _MOST_BATCH = 128, 512  # target units
 _LEAST_BATCHES = 150  # in a round
 _LONG_ROUND = 500_000  # target units; a larger corpus takes several for one pass
-_MOST_LEVEL_ROUNDS = 15
-_LEVEL_UNITS, _BEYOND_ONE_PASS = 3_000_000, 5  # long rounds end after both so many units and so many rounds
+# The level rounds end after so many target units, within these numbers of passes, or after so many rounds.
+_LEVEL_UNITS, _LEAST_PASSES, _MOST_PASSES, _MOST_LEVEL_ROUNDS = 3_000_000, 6, 15, 24
 _LEAST_GAIN, _PATIENCE = 0.01, 2  # of the loss in a pass; rounds
 _FALLING_SHARE = 0.4  # of the level rounds
 _ASIDE_SHARE, _MOST_ASIDE = 0.1, 8000  # target units
@@ -45,8 +45,8 @@ class Trainee:
         self._batch_size = int(np.clip(sizes[-1] // (2 * _LEAST_BATCHES), _LEAST_BATCH, _MOST_BATCH))
         self._n_parts = max(round(sizes[-1] / _LONG_ROUND), 1)  # rounds for one pass
         self._n_passes = max(round(_LEAST_BATCHES * self._batch_size / sizes[-1]), 1)  # in one round
-        affordable = max(_LEVEL_UNITS * self._n_parts // sizes[-1], self._n_parts + _BEYOND_ONE_PASS)
-        self._most_level_rounds = int(min(affordable, _MOST_LEVEL_ROUNDS))
+        level_passes = int(np.clip(_LEVEL_UNITS // sizes[-1], _LEAST_PASSES, _MOST_PASSES))
+        self._most_level_rounds = min(level_passes * self._n_parts, _MOST_LEVEL_ROUNDS)
         self._output = SampledSoftmax(np.bincount(examples.target.units, minlength=n_units[1]))
         shapes = network.shapes(*n_units, width)
         dropout = _DROPOUT / (2 if max(n_units) <= _MOST_LETTERS else math.sqrt(self._n_parts))

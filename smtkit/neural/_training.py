@@ -81,7 +81,7 @@ def _train(trainees: dict[str, Trainee], checkpoint: Checkpoint, resources: Reso
             saved_at = time.monotonic()
 
 
-@version(1)
+@version(2)
 def train_networks(
     path: Path,
     resources: Resources,

@@ -39,8 +39,10 @@ def test_training_ends_soon_after_the_loss_stalls(losses, n_rounds):
     assert trainee.n_rounds == n_rounds
 
 
-@pytest.mark.parametrize(("n_pairs", "n_rounds"), [(1000, 21), (4000, 10), (27_000, 14), (150_000, 21)])
-def test_a_corpus_with_long_rounds_gets_fewer_until_it_needs_them_for_one_pass(n_pairs, n_rounds):
+@pytest.mark.parametrize(
+    ("n_pairs", "n_rounds"), [(1000, 21), (4000, 10), (10_000, 17), (27_000, 34), (150_000, 34)]
+)
+def test_a_larger_corpus_gets_fewer_passes_and_at_most_so_many_rounds(n_pairs, n_rounds):
     text = Sentences(np.zeros(100 * n_pairs, np.uint8), 100 * np.arange(n_pairs + 1))
     trainee = Trainee(ROLES["joint"].network, Examples(text, text, text.units), (9, 9), 16, [1])
     assert trainee.n_rounds == n_rounds
