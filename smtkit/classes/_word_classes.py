@@ -23,6 +23,11 @@ class WordClasses:
     classes: ndarray  # uint32
     counts: ndarray  # int64, in the text that was clustered
 
+    @staticmethod
+    def of(text: Corpus, classes: ndarray) -> "WordClasses":
+        """From a class for each word of the text's vocabulary."""
+        return WordClasses(text.vocabulary, classes.astype(np.uint32), text.counts())
+
     @cached_property
     def n_classes(self) -> int:
         return int(self.classes.max()) + 1

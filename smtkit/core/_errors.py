@@ -31,8 +31,7 @@ def check_range(name: str, value: float, low: float, high: float = float("inf"))
 
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
-        kind = f"kind of {name}" if name.startswith("unknown") else name
-        raise InputError(f"unknown {kind} '{value}'", f"Use one of: {', '.join(choices)}.")
+        raise InputError(f"unknown {name} '{value}'", f"Use one of: {', '.join(choices)}.")
 
 
 def suggest(word: str, known: list[str]) -> str:

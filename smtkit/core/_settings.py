@@ -138,8 +138,8 @@ def choice(default: str | None, among: Iterable[str], help: str) -> Any:
     return _declared(Setting("name", default, help, choices=tuple(among)))
 
 
-def choices(among: Iterable[str], help: str) -> Any:
-    return _declared(Setting("name", NONE, help, choices=tuple(among), several=True))
+def choices(among: Iterable[str], help: str, label: str = "") -> Any:
+    return _declared(Setting("name", NONE, help, choices=tuple(among), several=True, label=label))
 
 
 def text(default: str | None, metavar: str, help: str, several: bool = False) -> Any:

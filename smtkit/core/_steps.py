@@ -207,17 +207,23 @@ class Runner:
     def _checkpoint(self, step: Step, midway: Midway) -> Checkpoint:
         return Checkpoint(self._output, midway.shaping, step.version)
 
-    def left_checkpoints(self) -> list[Path]:
-        return checkpoints_beside(self._output)
+    def _checkpoints_of(self, step: Step) -> set[Path]:
+        """Where it and the steps that it rests on save their states."""
+        return {
+            self._checkpoint(source, each).path
+            for source in step.with_sources().values()
+            for each in source.arguments
+            if isinstance(each, Midway)
+        }
 
-    def has_checkpoint(self, midway: Midway) -> bool:
-        """Of a step's first version, as the first release wrote them."""
+    def foreign_checkpoints(self, step: Step) -> list[Path]:
+        """Those that earlier runs left, if the step can go on from none of them."""
+        left = checkpoints_beside(self._output)
+        return left if self._checkpoints_of(step).isdisjoint(left) else []
+
+    def has_first_checkpoint(self, midway: Midway) -> bool:
+        """Of a step's first version."""
         return Checkpoint(self._output, midway.shaping, 1).path.exists()
-
-    def is_begun(self, step: Step) -> bool:
-        """Whether an earlier run left a checkpoint of it."""
-        states = [each for each in step.arguments if isinstance(each, Midway)]
-        return any(self._checkpoint(step, each).path.exists() for each in states)
 
     def _value(self, step: Step, argument: Step | Input | Midway) -> Any:
         if isinstance(argument, Midway):
@@ -236,10 +242,8 @@ class Runner:
 
     def product(self, step: Step) -> Product:
         if step.key not in self._used:
-            for key, source in step.with_sources().items():
-                self._wanted.add(key)
-                states = [each for each in source.arguments if isinstance(each, Midway)]
-                self._checkpoints.update(self._checkpoint(source, each).path for each in states)
+            self._wanted.update(step.with_sources())
+            self._checkpoints.update(self._checkpoints_of(step))
             if self._reuse(step.key):
                 _log.info("%s: done in an earlier run", step.label[0].upper() + step.label[1:])
             else:

@@ -3,8 +3,6 @@
 from itertools import chain
 from pathlib import Path
 
-import numpy as np
-
 from smtkit.align._aligner import Aligner
 from smtkit.align._alignment import DEFAULT_HEURISTIC, TABLE_THRESHOLD, Alignment
 from smtkit.classes._clustering import cluster
@@ -49,8 +47,7 @@ class LightSystems:
         folder.mkdir(exist_ok=True)
         save_automaton(estimate(text, _LM_ORDER, (), resources, warn=False), folder / "lm.bin", resources)
         text = text.by_frequency()
-        found = cluster(text, min(_CLASSES, len(text.vocabulary)), resources).astype(np.uint32)
-        classes = WordClasses(text.vocabulary, found, text.counts())
+        classes = WordClasses.of(text, cluster(text, min(_CLASSES, len(text.vocabulary)), resources))
         save_class_lm(text, classes, _CLASS_LM_ORDER, None, folder / "class-lm.bin", resources)
 
     def trained(self, pairs: Pairs, links: Alignment) -> Engine:

@@ -30,7 +30,7 @@ _BOTH, _VERSION = "bilingual word classes", 1
 
 
 def _save_classes(text: Corpus, found: ndarray, path: Path) -> dict[str, int]:
-    WordClasses(text.vocabulary, found.astype(np.uint32), text.counts()).save(path)
+    WordClasses.of(text, found).save(path)
     return {"words": len(found)}
 
 

@@ -94,7 +94,9 @@ class TrainingSettings(Settings):
         ClusteringSettings, "classes", default=100, help="for back-off and unknown words"
     )
     unknown_words: str = choices(
-        names.UNKNOWN_WORDS, "ways to translate unknown words instead of copying them"
+        names.UNKNOWN_WORDS,
+        "ways to translate unknown words instead of copying them",
+        "kind of unknown words",
     )
     neural: bool = switch("adds neural models: better translations, in minutes instead of seconds")
     refine: int = number(0, 0, 1000, "rounds of learning from the two monolingual texts too")

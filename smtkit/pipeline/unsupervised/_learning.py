@@ -1,7 +1,7 @@
-"""The steps that lead to a lexicon, and the names of their checkpoints."""
+"""The steps that lead to a lexicon."""
 
 import logging
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,6 @@ from smtkit.core._resources import Resources
 from smtkit.core._steps import Input, Midway, Runner, Step
 from smtkit.decipher._em_training import DeciphermentIteration, EmTraining
 from smtkit.decipher._sampler_training import SamplerTraining
-from smtkit.decipher.em._defaults import usual_defaults
-from smtkit.decipher.em._settings import EmSettings
 from smtkit.decipher.lexicon._lexicon import Estimator
 from smtkit.decipher.sampling._settings import WARM_UP_TOKENS, SamplingSettings
 from smtkit.decipher.sparse._matrix import SparseMatrix
@@ -20,15 +18,11 @@ from smtkit.decipher.task._pieces import FIRST_WORD
 from smtkit.decipher.task._reference import Reference
 from smtkit.decipher.task._task import Task
 from smtkit.pipeline.unsupervised import _steps as steps
+from smtkit.pipeline.unsupervised._checkpoint_names import Stages, em_name, sampling_name
 from smtkit.pipeline.unsupervised._settings import DeciphermentSettings
 from smtkit.pipeline.unsupervised._steps import Learnt
 
 _log = logging.getLogger("smtkit")
-
-
-def _em_shaping(settings: EmSettings) -> dict[str, Any]:
-    """More iterations, or another decoding, go on from the same state."""
-    return asdict(replace(settings, iterations=1, decoding="viterbi"))
 
 
 class Learning:
@@ -47,33 +41,20 @@ class Learning:
         self.digest, n_tokens = task.digest(), len(task.source.tokens)
         self._warm_up = settings.sampling.warm_up(n_tokens, settings.blind)
         settings = settings.filled(n_tokens)
+        self.so_far = Stages(runner, [self.digest])
+        em = self.so_far.released_em(settings.em, task) or settings.em
         with runner.stopwatch.step("language model"):
-            self.em = EmTraining(task, reference, self._as_begun(settings.em), lm_path, resources)
+            self.em = EmTraining(task, reference, em, lm_path, resources)
         self.settings = replace(settings, em=self.em.settings)
         self.stages: list[DeciphermentIteration] = []  # of the samplers
-        self.shaping: list[Any] = [self.digest]  # all that the stages so far depend on
-
-    def _as_begun(self, settings: EmSettings) -> EmSettings:
-        """A released checkpoint of a hard cipher had the usual defaults, and goes on with those."""
-        usual = usual_defaults(settings, self.task)
-        names = (_em_shaping(usual.with_defaults(search=search)) for search in ("exact", "preselection"))
-        is_begun = any(self.runner.has_checkpoint(Midway([self.digest, name])) for name in names)
-        return usual if is_begun else settings
-
-    def _midway(self, shaping: Any, outcome: Any = None) -> Midway:
-        """For the next stage. `outcome` is what shapes its result, but not its state on the way."""
-        midway = Midway([*self.shaping, shaping])
-        self.shaping += [shaping, outcome]
-        return midway
 
     def input(self, value: Any) -> Input:
         """Something that follows from the stages so far."""
-        return Input(Midway(self.shaping).key, lambda: value)
+        return Input(Midway(self.so_far.shaping).key, lambda: value)
 
     def _sampling(self, settings: SamplingSettings, start: Step | None, is_warm_up: bool = False) -> Step:
         method = self.settings.method
-        shaping = [method, asdict(replace(settings, output="sample"))]
-        midway = self._midway([*shaping, WARM_UP_TOKENS] if is_warm_up else shaping)
+        midway = self.so_far.add(sampling_name(method, settings, is_warm_up))
 
         def sampler() -> SamplerTraining:
             task, reference = self.task, self._reference
@@ -88,18 +69,13 @@ class Learning:
         return Step(label, steps.sampled_lexicon, arguments, Learnt.load, here=True)
 
     def _sampled(self, start: Step | None) -> Step:
-        """A released checkpoint of a long input had no warm-up, and goes on without one."""
-        before, settings = list(self.shaping), self.settings.sampling
-        cold = self._sampling(settings, start)
-        if not self._warm_up or self.runner.is_begun(cold):
-            return cold
-        self.shaping, self.settings = before, replace(self.settings, sampling=settings.after_warm_up())
-        return self._sampling(self.settings.sampling, self._sampling(self._warm_up, start, is_warm_up=True))
+        if self._warm_up and not self.so_far.has_released_sampling(self.settings):
+            start = self._sampling(self._warm_up, start, is_warm_up=True)
+            self.settings = replace(self.settings, sampling=self.settings.sampling.after_warm_up())
+        return self._sampling(self.settings.sampling, start)
 
     def warn_if_afresh(self, step: Step) -> None:
-        """If checkpoints lie beside the model, and none is of this step or of those before it."""
-        others = self.runner.left_checkpoints()
-        if others and not any(map(self.runner.is_begun, step.with_sources().values())):
+        if others := self.runner.foreign_checkpoints(step):
             _log.warning(
                 "%s is of a run with other texts or settings, so this one starts afresh. If that run split "
                 "raw text at spaces, as earlier versions did, add --tokenized to go on with it.",
@@ -108,7 +84,7 @@ class Learning:
 
     def learn(self) -> Learnt:
         settings, em = self.settings, self.settings.em
-        midway = self._midway(_em_shaping(em), [em.iterations, em.decoding])
+        midway = self.so_far.add(em_name(em), [em.iterations, em.decoding])
         if settings.method == "identity":  # a lexicon that knows no word copies them all
             estimator = Estimator(np.zeros(FIRST_WORD), len(self.task.target.vocabulary))
             return Learnt(estimator(SparseMatrix.of()))

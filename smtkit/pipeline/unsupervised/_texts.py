@@ -3,11 +3,20 @@
 from dataclasses import dataclass
 
 from smtkit.decipher.task._task import Task
+from smtkit.text._corpus import Corpus
 from smtkit.text._escape import escape, unescape
 from smtkit.text.prepare._compounds import CompoundSplitter
 from smtkit.text.prepare._cutters import WordCutter
 from smtkit.text.prepare._preparation import Preparation
 from smtkit.text.prepare._training_text import PreparedText
+
+
+def _at_spaces(text: Corpus) -> Preparation:
+    return Preparation(WordCutter(text.by_frequency().respell(unescape).vocabulary))
+
+
+def _monolingual(preparation: Preparation, text: Corpus) -> PreparedText:
+    return PreparedText(preparation, text.by_frequency(), [0, len(text)], [])
 
 
 @dataclass(frozen=True)
@@ -29,19 +38,10 @@ class Texts:
         )
 
     def for_training(
-        self, task: Task, splitter: CompoundSplitter | None
+        self, task: Task, split: Task, splitter: CompoundSplitter | None
     ) -> tuple[PreparedText, PreparedText]:
-        """As monolingual text, after a first file without lines."""
-        prepared = []
-        for side, text in enumerate((task.source.by_frequency(), task.target.by_frequency())):
-            if self.preparations:
-                preparation = self.preparations[side]
-            else:
-                preparation = Preparation(WordCutter(text.respell(unescape).vocabulary))
-            if splitter and side == 0:
-                preparation, text = (
-                    preparation.then(splitter),
-                    text.split_words(splitter.split).by_frequency(),
-                )
-            prepared.append(PreparedText(preparation, text, [0, len(text)], []))
-        return prepared[0], prepared[1]
+        """As monolingual text, after a first file without lines. `split` is the task after the splitter."""
+        source, target = self.preparations or (_at_spaces(task.source), _at_spaces(task.target))
+        if splitter:
+            source = source.then(splitter)
+        return _monolingual(source, split.source), _monolingual(target, split.target)
