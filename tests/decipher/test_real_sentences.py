@@ -150,6 +150,12 @@ def test_refinement_makes_an_ordinary_model_in_place_of_the_first(files, tmp_pat
     assert not (files.model / "moses.ini").exists()
 
 
+@pytest.mark.parametrize(("given", "pops"), [(None, 60), (20, 20)])
+def test_a_refined_model_searches_wider_than_its_rounds_unless_a_limit_is_given(files, given, pops):
+    files.run(**EM, refine=1, refine_words=300, refine_pop_limit=given)
+    assert f"[cube-pruning-pop-limit]\n{pops}\n" in (files.model / "moses.ini").read_text()
+
+
 def test_a_refined_model_translates_a_cipher_of_numbers_as_the_run_did(tmp_path):
     numbers = {}
     source = [

@@ -39,8 +39,7 @@ class Learning:
     ) -> None:
         self.task, self._reference, self.runner, self.resources = task, reference, runner, resources
         self.digest, n_tokens = task.digest(), len(task.source.tokens)
-        self._warm_up = settings.sampling.warm_up(n_tokens, settings.blind)
-        settings = settings.filled(n_tokens)
+        self.asked, settings = settings, settings.filled(n_tokens)
         self.so_far = Stages(runner, [self.digest])
         em = self.so_far.released_em(settings.em, task) or settings.em
         with runner.stopwatch.step("language model"):
@@ -69,8 +68,9 @@ class Learning:
         return Step(label, steps.sampled_lexicon, arguments, Learnt.load, here=True)
 
     def _sampled(self, start: Step | None) -> Step:
-        if self._warm_up and not self.so_far.has_released_sampling(self.settings):
-            start = self._sampling(self._warm_up, start, is_warm_up=True)
+        warm_up = self.asked.sampling.warm_up(len(self.task.source.tokens), self.asked.blind)
+        if warm_up and not self.so_far.has_released_sampling(self.settings):
+            start = self._sampling(warm_up, start, is_warm_up=True)
             self.settings = replace(self.settings, sampling=self.settings.sampling.after_warm_up())
         return self._sampling(self.settings.sampling, start)
 

@@ -90,10 +90,10 @@ class Refining:
 
     def write(self, folder: Path, manifest: dict[str, Any]) -> None:
         """Fills a folder and its manifest as `train` does."""
-        settings, data = self._settings, self._data()
+        asked, data = self._learning.asked, self._data()
         chosen = _SYSTEM | {
-            "pop_limit": settings.back_translation.refine_pop_limit,
-            "unknown_words": "none" if settings.blind else "spelling",
+            "pop_limit": asked.back_translation.finished_pop_limit,
+            "unknown_words": "none" if asked.blind else "spelling",
         }
         training = Recipe("best", chosen).settings(None, data)
         write_model(folder, manifest, Inputs(data), training, self._learning.runner)
