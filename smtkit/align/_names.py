@@ -17,7 +17,7 @@ _SHORTEST_NAME, LONGEST_NAME = 3, 30  # letters
 _MOST_PAIRS, _MOST_EXAMPLES = 50_000, 5000
 _MOST_SEEN = 2  # so rare a word is like an unknown one
 _LEAST_RARE_EXAMPLES = 30
-_LEAST_CAPITALS = 0.1  # of the rare examples, in a text that gives its names capitals
+_LEAST_CAPITALS = 0.01  # of the words, in a text that gives its names capitals
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def mine_names(source: Corpus, target: Corpus, links: Alignment) -> Names:
     mined = mine_transliterations([(letters_of(f), letters_of(e)) for f, e, _ in candidates])
     rare = [(f, e) for f, e, is_rare in map(candidates.__getitem__, mined) if is_rare]
     copied = [f for f, e, is_rare in linked if is_rare and f == e]
-    if needs_capital := sum(f[0].isupper() for f, _ in rare) > _LEAST_CAPITALS * len(rare):
+    if needs_capital := sum(f[0].isupper() for f, _, _ in linked) > _LEAST_CAPITALS * len(linked):
         rare, copied = [(f, e) for f, e in rare if f[0].isupper()], [f for f in copied if f[0].isupper()]
     if len(rare) < max(_LEAST_RARE_EXAMPLES, len(copied)):
         return _NO_NAMES

@@ -81,6 +81,20 @@ def test_no_name_is_respelt_unless_the_translators_do_so(tmp_path, respell):
     assert not (train(tmp_path, respell) / "names.bin").exists()
 
 
+def test_loanwords_do_not_make_names_of_unknown_small_words(tmp_path):
+    draw, sides = random.Random(0), ([], [])
+    for k in range(300):
+        thing, verb, who = name(draw), draw.choice([*VERBS]), name(draw).title()
+        sides[0].append(f"Он {verb} {who if k % 20 == 0 else thing} сегодня.")
+        sides[1].append(
+            f"He {VERBS[verb]} {latin(who.lower()).title() if k % 20 == 0 else latin(thing)} today."
+        )
+    files = [write(tmp_path / side, lines) for side, lines in zip(("ru", "en"), sides, strict=True)]
+    smtkit.train(*files, tmp_path / "model", unknown_words="transliteration", max_rounds=0)
+    found = smtkit.Translator.load(tmp_path / "model").translate(["Он видит молоко сегодня."])
+    assert found == ["He sees молоко today."]
+
+
 def test_mining_tells_transliterations_from_translations():
     draw = random.Random(1)
     words = [name(draw) for _ in range(600)]

@@ -109,7 +109,7 @@ def given_links(
     save_links(read_alignment(files, *lines, heuristic, resources).select(used), path)
 
 
-@version(1)
+@version(2)
 def transliterations(
     path: Path, resources: Resources, pairs: Pairs, links: Alignment, n_real: int
 ) -> dict[str, int]:
