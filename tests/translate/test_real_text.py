@@ -216,6 +216,16 @@ def test_a_small_corpus(tmp_path, corpus_file, options, lines, expected):
     assert trained(tmp_path, CASES / corpus_file, **options).translate(lines) == expected
 
 
+def test_a_word_of_the_monolingual_text_alone_is_copied_as_it_was_typed(tmp_path):
+    source = write(tmp_path / "de", ["Ich sehe den Hund.", "Ich sehe heute den Hund."] * 5)
+    target = write(tmp_path / "en", ["I see the dog.", "I see the dog today."] * 5)
+    more = write(tmp_path / "more", ["Ich mag das Laufen und bin jung."] * 5)
+    smtkit.train(source, target, tmp_path / "model", mono_source=more, max_rounds=0)
+    lines = ["Ich sehe den Hund laufen.", "Ich sehe den Hund Jung."]
+    found = smtkit.Translator.load(tmp_path / "model").translate(lines)
+    assert found == ["I see the dog laufen.", "I see the dog Jung."]
+
+
 def test_a_numeral_stays_and_an_unknown_compound_keeps_both_parts(tmp_path):
     pairs = [("II", "war"), ("das Buch", "the book"), ("das Haus", "the house"), ("ein Buch", "a book")]
     translator = trained(tmp_path, pairs, columns="1,2", distortion_limit=0)

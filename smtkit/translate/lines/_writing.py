@@ -90,6 +90,20 @@ class LineWriter:
             return is_word and "-" in unit.text and unit.text.istitle()
         return self._engine.count_unknown([self._source.cutter.escape(unit.word)]) > 0
 
+    def _keep_typed_case(self, units: list[Unit], source: Source) -> None:
+        """Truecasing knows words that the table lacks. Their copies get back the case that was meant."""
+        if not self._mender or source.style != Style.PLAIN:
+            return
+        for k, token in enumerate(source.tokens):
+            if token.word[0] == source.line[token.start] or token.kind != Kind.WORD:
+                continue
+            typed = source.typed(token)
+            if typed[0] == token.word[0].swapcase() and (k or typed.islower()):
+                for unit in units:
+                    if unit.word == unit.text == token.word and not unit.is_fixed and self._is_unknown(unit):
+                        unit.text = typed[0] + unit.text[1:]
+                        break
+
     def _transliterate(self, units: list[Unit], source: Source) -> bool:
         """Whether any word changed."""
         if self._names is None:
@@ -163,6 +177,7 @@ class LineWriter:
                 if not piece.forced
                 else [unit for k, unit in enumerate(own) if not k or unit is not own[k - 1]]
             )
+            self._keep_typed_case(distinct, piece.source)
             is_respelt = self._transliterate(distinct, piece.source)
             drafts.append(draft := self._draft(piece.source, distinct))
             gap = self._gap(piece, texts[-1]) if texts else piece.before
