@@ -226,6 +226,20 @@ def test_a_word_of_the_monolingual_text_alone_is_copied_as_it_was_typed(tmp_path
     assert found == ["I see the dog laufen.", "I see the dog Jung."]
 
 
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("-I das Haus", "-I the house"),
+        ("das Haus -I", "the house -I"),
+        ("das Haus `-n' das Buch", "the house “-n” the book"),
+        ("das Haus (`/dev/sda')", "the house (“/dev/sda”)"),
+    ],
+)
+def test_an_option_keeps_its_case_and_both_its_quotation_marks(tmp_path, line, expected):
+    pairs = [("das Haus -i", "the house -i"), ("das „Buch“", "the “book”"), ("das Buch", "the book")] * 3
+    assert trained(tmp_path, pairs, columns="1,2", distortion_limit=0).translate([line]) == [expected]
+
+
 def test_a_numeral_stays_and_an_unknown_compound_keeps_both_parts(tmp_path):
     pairs = [("II", "war"), ("das Buch", "the book"), ("das Haus", "the house"), ("ein Buch", "a book")]
     translator = trained(tmp_path, pairs, columns="1,2", distortion_limit=0)

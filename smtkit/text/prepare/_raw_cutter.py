@@ -33,7 +33,7 @@ _HARMLESS_MARK = re.compile(
 _SIMPLE_QUOTATION = re.compile(r"""(['"‘“„«»])(?<![^ ].)(\w[\w ,-]*\w)(['"’”“»«])(?=[,.]?(?: |$))(,?)""")
 _INNER_QUOTE = re.compile(rf'"(?<=[^\W\d_{marks.UNSPACED}]")(?=[^\W\d_{marks.UNSPACED}])')  # Hebrew's
 _LEADING_APOSTROPHE = re.compile(r"'(?<![\w.\xad]')(?=\w)")
-_INNER_BACKTICK = re.compile(r"`(?<=[^\W\d_]`)(?=[^\W\d_])|(?<!\S)`(?=\w[^`]*')")
+_INNER_BACKTICK = re.compile(r"`(?<=[^\W\d_]`)(?=[^\W\d_])|(?<![^\s(\[])`(?=[^\s`'][^`]*')")
 _RARE_CLUSTERS = re.compile("[\u0600-\u0605\u06dd\u200d\ufe0f\U0001f000-\U0001faff\U000e0020-\U000e007f]")
 _MARKS_ON_SIGNS = regex.compile(r"(?<=[\p{P}\p{S}])\p{M}+")
 _CLUSTER = regex.compile(r"\X")

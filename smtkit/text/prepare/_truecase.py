@@ -107,10 +107,10 @@ class Truecaser(Stage):
 
     def in_place(self, word: str, is_initial: bool) -> str:
         """For a word of an ordinary sentence. Acronyms and mixed forms are not other words."""
-        case = case_of(word)
-        if case not in (Case.LOWER, Case.TITLE) or (
-            not is_initial and (len(word) == 1 or self._is_attested(word))
-        ):
+        is_option = len(word) == 2 and word[0] == "-"  # -I is not -i
+        if is_option or case_of(word) not in (Case.LOWER, Case.TITLE):
+            return word
+        if not is_initial and (len(word) == 1 or self._is_attested(word)):
             return word
         usual = self._usual(word) or word
         if case_of(usual) in (Case.LOWER, Case.TITLE):
