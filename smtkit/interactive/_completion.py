@@ -4,6 +4,7 @@ A search of its own finds the source words that the typed ones translate. The de
 sentence: one word that must become the typed ones, and the source words that are left.
 """
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -64,6 +65,15 @@ def _endings(start: str, sentence: Sentence, lexicon: Lexicon) -> list[str]:
     )
 
 
+def _stands_for(typed: str, verbatim: str) -> bool:
+    """As %s-Datei and URL:n do for %s and URL, and --user=NAME for --user=USER."""
+    if verbatim not in typed:
+        option, sign, _ = verbatim.partition("=")
+        return bool(sign and option) and typed.startswith(option + sign) and not verbatim.startswith(typed)
+    alone = rf"(?:(?<!\w)|(?!\w)){re.escape(verbatim)}(?:(?!\w)|(?<!\w))"
+    return typed != verbatim and len(verbatim) > 1 and re.search(alone, typed, re.ASCII) is not None
+
+
 def _word_scores(
     sentence: Sentence, columns: list[str], n_whole: int, lexicon: Lexicon, kept: Kept, estimates: ndarray
 ) -> tuple[ndarray, ndarray]:
@@ -82,9 +92,11 @@ def _word_scores(
     if len(columns) > n_whole + 1 and found.is_new[1][n_whole]:  # what has been typed is no word yet
         links[:, n_whole] -= _NO_WORD
     drops = -_DROPPING - spared[:, 0]
-    if kept:
-        drops[list(kept)] = -np.inf
-        links[[at for at, is_verbatim in kept.items() if is_verbatim]] = -np.inf
+    for at, is_verbatim in kept.items():
+        drops[at] = -np.inf
+        if is_verbatim:
+            fits = [_stands_for(column, sentence.words[at]) for column in columns]
+            links[at] = np.where(fits, -_SINGLE_WORD, -np.inf)
     return links, drops
 
 

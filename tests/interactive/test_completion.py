@@ -58,6 +58,23 @@ def test_what_is_protected_stays(translator, best_model):
     assert with_terms.complete(LINE, "A big cat ") == "A big cat finds the LED light."
 
 
+@pytest.mark.parametrize(
+    ("literal", "typed", "comes_again"),
+    [
+        ("%s", "%s-like", False),
+        ("WARC", "WARC:n", False),
+        ("{name}", "{name}s", False),
+        ("--user=USER", "--user=NAME", False),
+        ("--user=USER", "--group=USER", True),
+        ("$name", "$names", True),
+    ],
+)
+def test_a_literal_within_a_typed_word_does_not_come_again(translator, literal, typed, comes_again):
+    prefix = f"The cat finds {typed} "
+    rest = translator.complete(f"Lo kato {literal} trovas.", prefix).removeprefix(prefix)
+    assert (literal in rest) == comes_again
+
+
 def test_learnt_words_are_completed(pupil):
     translator = Translator.load(pupil)
     translator.learn("La lampa lo libro vidas.", "The lantern sees the book.", domain="ships")
