@@ -233,9 +233,17 @@ def test_a_word_of_the_monolingual_text_alone_is_copied_as_it_was_typed(tmp_path
         ("das Haus -I", "the house -I"),
         ("das Haus `-n' das Buch", "the house “-n” the book"),
         ("das Haus (`/dev/sda')", "the house (“/dev/sda”)"),
+        ("`.a' das Buch `.b'", "“.a” the book “.b”"),
+        ('das Haus id="%s"', 'the house id="%s"'),
+        ("das Haus id='5' das Buch", "the house id='5' the book"),
+        ('das Haus "a"=b', 'the house "a"=b'),
+        ('das Haus "%s"%d', "the house “%s” %d"),
+        ("das Haus ',' das Buch", "the house “,” the book"),
+        ('das Haus "?" das Buch "("', "the house “?” the book “(”"),
+        ("das Haus %d.%03d das Buch %d-%d", "the house %d.%03d the book %d-%d"),
     ],
 )
-def test_an_option_keeps_its_case_and_both_its_quotation_marks(tmp_path, line, expected):
+def test_the_signs_of_a_programs_message_stay_together(tmp_path, line, expected):
     pairs = [("das Haus -i", "the house -i"), ("das „Buch“", "the “book”"), ("das Buch", "the book")] * 3
     assert trained(tmp_path, pairs, columns="1,2", distortion_limit=0).translate([line]) == [expected]
 

@@ -24,7 +24,7 @@ _TEMPLATE = r"\{\{[^{}]*\}\}|\{%[^{}]*%\}|[$%#]?\{[^{}\s]*\}|\$[A-Za-z_]\w*|%[A-
 _PRINTF = r"(?<!\d)%(?:\d+\$|\(\w+\))?[-+#]*\d*(?:\.\d+)?(?:hh?|ll?|[zjt])?[sdifuxXeEgGcpor@]|%\d+"
 VERBATIM = (_ADDRESS, _MAIL, _TEMPLATE, _PRINTF)
 ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]*|#[0-9]+|#x[0-9A-Fa-f]+);"
-_CODE = r"(?<![\w`])``?[^`]+``?(?![\w`])"
+_CODE = r"(?<![\w`])(?!`[^`']*'[^`]*[\s(]`)``?[^`]+``?(?![\w`])"  # but GNU quotes `so' and `so'
 _FACE = (
     r"(?<![^\s\w.!?])(?:[:;][-'^o]?(?:\)+|\(+)|(?<!\w)[:;=][-'^]?[DPpOo/|*\]])(?![^\s.,!?])"
     r"|(?<!\S)\(-?[:;](?!\S)"
@@ -48,6 +48,7 @@ _STILL_LANGUAGE = re.compile(
     r"|[^\W\d_]{4,}\([a-z]{1,2}\)"  # file(s)
 )
 _ODD_PUNCTUATION = re.compile(r"--?[A-Za-z]+[?!,][\w?!,-]+|[a-z](?:,[a-z]){2,}|\d[\d.]*,-+")  # -a?v h,j,k 5,-
+_QUOTED_SIGN = re.compile(r"""\(?(["'])([!-/:-@\[-`{-~])\1[.,;:!?)]*""")  # "," is not the sentence's comma
 _WITH_ESCAPES = re.compile(rf"({_ESCAPES})?[^\\:]*?[^\\]?({_ESCAPES})?")
 
 
@@ -76,6 +77,18 @@ def _core(run: str) -> Span:
     return start, end
 
 
+def _with_partners(run: str, start: int, end: int) -> Span:
+    """A quotation mark within a literal, as in name="x", takes its partner along."""
+    for mark, alike in (('"', '"'), ("'", "'`")):
+        if sum(run.count(each, start, end) for each in alike) % 2 == 0:
+            continue
+        if mark in run[end:]:
+            end = run.index(mark, end) + 1
+        elif mark in run[:start]:
+            start = run.rindex(mark, 0, start)
+    return start, end
+
+
 @lru_cache(maxsize=1 << 14)
 def _literals_in(run: str) -> tuple[Span, ...]:
     if len(run) > 1000:
@@ -84,13 +97,15 @@ def _literals_in(run: str) -> tuple[Span, ...]:
         start, end = max(found.end(1), 0), found.start(2) if found[2] else len(run)
         if start == end or not (run[start].islower() and start) and not _literals_in(run[start:end]):
             return tuple(found.span(k) for k in (1, 2) if found[k])
+    if (quoted := _QUOTED_SIGN.fullmatch(run)) and quoted[2] not in "\"'":
+        return (quoted.span(2),)
     start, end = _core(run)
     core = run[start:end]
     if _ODD_PUNCTUATION.fullmatch(core):
         return ((start, end),)
     if len(core) < 2 or not any(map(_is_odd, core)) or _STILL_LANGUAGE.fullmatch(core):
         return ()
-    return ((start, end),)
+    return (_with_partners(run, start, end),)
 
 
 def patterned_literals(line: str) -> list[Span]:

@@ -80,7 +80,7 @@ class Punctuation(Stage):
                 token.word = self.quote_words[0]
             elif token.kind == Kind.CLOSING_QUOTE:
                 token.word = self.quote_words[1]
-                if k and tokens[k - 1].word == ",":
+                if k and tokens[k - 1].word == "," and tokens[k - 1].kind != Kind.LITERAL:
                     tokens[k - 1], tokens[k] = token, tokens[k - 1]
 
     def _quote(self, unit: Unit, source: Source | None) -> str:

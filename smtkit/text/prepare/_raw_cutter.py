@@ -31,7 +31,8 @@ _HARMLESS_MARK = re.compile(
     r"|(?:(?<=[^\W_]{2}\))|(?<= \d%)|(?<= \d\d%)|(?<= \d\.\d%))(?=[,.]?(?: |$)))"
 )
 _SIMPLE_QUOTATION = re.compile(r"""(['"‘“„«»])(?<![^ ].)(\w[\w ,-]*\w)(['"’”“»«])(?=[,.]?(?: |$))(,?)""")
-_INNER_QUOTE = re.compile(rf'"(?<=[^\W\d_{marks.UNSPACED}]")(?=[^\W\d_{marks.UNSPACED}])')  # Hebrew's
+# Hebrew's. An X masks a placeholder or the like.
+_INNER_QUOTE = re.compile(rf'"(?<=[^\W\d_X{marks.UNSPACED}]")(?=[^\W\d_X{marks.UNSPACED}])')
 _LEADING_APOSTROPHE = re.compile(r"'(?<![\w.\xad]')(?=\w)")
 _INNER_BACKTICK = re.compile(r"`(?<=[^\W\d_]`)(?=[^\W\d_])|(?<![^\s(\[])`(?=[^\s`'][^`]*')")
 _RARE_CLUSTERS = re.compile("[\u0600-\u0605\u06dd\u200d\ufe0f\U0001f000-\U0001faff\U000e0020-\U000e007f]")

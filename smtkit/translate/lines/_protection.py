@@ -93,7 +93,7 @@ class Protector:
         kinds = [*VERBATIM, ENTITY] if source.is_raw else VERBATIM  # in tokenised text an entity is a word
         verbatim = f"(?:{'|'.join(kinds)})"
         tag = f"{TAG}|{_NOTE}" if source.is_raw else TAG
-        self._opaque = re.compile(f"(?P<tag>{tag})|{verbatim}(?:[/:=*+|]?{verbatim})*")  # %d/%d is one
+        self._opaque = re.compile(f"(?P<tag>{tag})|{verbatim}(?:[/:=*+|.,-]?{verbatim})*")  # %d/%d is one
         self._numbers = Memo(self._number_words)
 
     def around(self, engine: Engine) -> "Protector":
