@@ -47,6 +47,11 @@ def test_other_marks_stay(text):
     assert plain(text) == text
 
 
+@pytest.mark.parametrize("text", ["missing %s_check directive", "新旧 pg_control 无效", "파일 re_name"])
+def test_a_name_after_a_placeholder_or_in_text_that_appends_its_accelerators_has_none(text):
+    assert label_of(text) is None
+
+
 @pytest.mark.parametrize(
     ("source", "translation", "expected"),
     [

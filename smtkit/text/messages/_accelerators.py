@@ -65,9 +65,9 @@ def _marked_word(text: str, masked: str) -> Label | None:
     if others or len(word) < 2 or not word[0].isalpha() or (head and not tail[0].islower()):  # as AT&T
         return None
     is_small = word[0].islower()
-    if is_small and (
-        masked[start - 1 : start] not in ("", " ", "-", "\0", "'", "’") or _SENTENCE_END.search(text)
-    ):
+    if is_small and (text[start - 1 : start] not in ("", *" ->;'’") or _SENTENCE_END.search(text)):
+        return None
+    if (head or is_small) and any(map(_is_off_the_keyboard, text)):  # such text appends its accelerators
         return None
     if is_small and mark == "~" and not text.lstrip()[:1].isupper():  # a user's home folder
         return None
