@@ -172,6 +172,7 @@ class Truecaser(Stage):
                     any_capitals = True
             else:
                 is_initial = word in ENDERS or (is_initial and word in BEFORE_CAPITALS)
+                is_prose = is_prose or word[0].isalpha()  # in a script without case, capitals mark names
         if not is_prose and cased:
             last = source.tokens[-1].word
             words = [
