@@ -240,12 +240,35 @@ def test_a_word_of_the_monolingual_text_alone_is_copied_as_it_was_typed(tmp_path
         ('das Haus "%s"%d', "the house “%s” %d"),
         ("das Haus ',' das Buch", "the house “,” the book"),
         ('das Haus "?" das Buch "("', "the house “?” the book “(”"),
+        ("das Haus »--lang«", "the house “--lang”"),
+        ("das Haus --%s das Buch", "the house --%s the book"),
         ("das Haus %d.%03d das Buch %d-%d", "the house %d.%03d the book %d-%d"),
     ],
 )
 def test_the_signs_of_a_programs_message_stay_together(tmp_path, line, expected):
     pairs = [("das Haus -i", "the house -i"), ("das „Buch“", "the “book”"), ("das Buch", "the book")] * 3
     assert trained(tmp_path, pairs, columns="1,2", distortion_limit=0).translate([line]) == [expected]
+
+
+def test_an_option_is_neither_split_nor_translated(tmp_path):
+    pairs = [("--zeig alle", "--zeig all"), ("-h", "-h"), *[("-h", "help")] * 9, ("-I weiß", "-Ich know")]
+    translator = trained(tmp_path, pairs, columns="1,2", distortion_limit=0, unknown_words="compounds")
+    assert translator.translate(["--zeig-alle", "-h alle", "-I"]) == ["--zeig-alle", "-h all", "-Ich"]
+
+
+def test_an_unknown_option_is_not_taken_for_a_word_that_it_holds(tmp_path):
+    translator = trained(tmp_path, [("alle Dateien", "all files")], columns="1,2", unknown_words="spelling")
+    assert translator.translate(["--zeig-Dateien", "-D alle"]) == ["--zeig-Dateien", "-D all"]
+
+
+def test_a_dash_keeps_its_spaces_beside_options_that_have_none(tmp_path):
+    pairs = [("nimm --%s", "use --%s")] * 9 + [("ja – gut", "yes -- good")] * 3
+    assert trained(tmp_path, pairs, columns="1,2").translate(["gut -- ja"]) == ["good -- yes"]
+
+
+def test_a_name_in_capitals_does_not_make_a_caseless_sentence_a_heading(tmp_path):
+    pairs = [("עדכן HEAD", "update HEAD"), ("הצג head", "show head"), ("הצג", "show"), ("עדכן", "update")] * 3
+    assert trained(tmp_path, pairs, columns="1,2").translate(["הצג HEAD"]) == ["show HEAD"]
 
 
 def test_a_numeral_stays_and_an_unknown_compound_keeps_both_parts(tmp_path):

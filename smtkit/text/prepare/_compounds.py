@@ -32,7 +32,7 @@ class CompoundSplitter(Stage):
     ) -> None:
         """Whole stay the `names`, which the other language has too, and without `capitals` all with one."""
         self._words, self._counts, self._names, self._capitals = words, counts, names, capitals
-        self._plain_case_only = plain_case_only  # in raw text, getUserName and NASDAQ are no compounds
+        self._plain_case_only = plain_case_only  # in raw text, getUserName, NASDAQ and --show-all stay whole
         self._found = Memo(self._split)
 
     @staticmethod
@@ -69,7 +69,8 @@ class CompoundSplitter(Stage):
             return (word,)
         if word[:1].isupper() and not self._capitals:
             return (word,)
-        if self._plain_case_only and case_of(word.rpartition("-")[2]) in (Case.CAPITALS, Case.MIXED):
+        is_code = word.startswith("-") or case_of(word.rpartition("-")[2]) in (Case.CAPITALS, Case.MIXED)
+        if self._plain_case_only and is_code:
             return (word,)
         if not 2 * _SHORTEST_PART <= len(word) <= _LONGEST_WORD or not word.replace("-", "").isalpha():
             return (word,)

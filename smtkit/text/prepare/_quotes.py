@@ -17,6 +17,7 @@ PARTNERS = {
 }
 _ONLY_OPENS, _ONLY_CLOSES = "„‚「『〝", "」』〞〟"
 _DEEPEST = 8  # an older mark is not waiting for a partner
+_OPENS_A_WORD = re.compile(r"[¿¡]|(?<![^\s(].)--?\w")  # the latter as in »--help«
 _CANDIDATES = re.compile("[\"']")
 
 
@@ -53,7 +54,7 @@ def find_quotes(line: str, masked: str) -> list[Quote]:
         if is_single and before.isalnum() and after.isalnum() and not has_unspaced(before + after):
             continue
         may_open = _outside(before, ("Ps", "Pd")) or before == ":"
-        may_close = _outside(after, ("Pe", "Pd", "Po")) and after not in ("¿", "¡")
+        may_close = _outside(after, ("Pe", "Pd", "Po")) and not _OPENS_A_WORD.match(masked, at + 1)
         partner = next(
             (k for k in reversed(range(len(opened))) if sign in PARTNERS.get(line[opened[k].at], "")), None
         )

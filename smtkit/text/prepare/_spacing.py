@@ -136,6 +136,8 @@ class Spacing(Stage):
         return self._usual(*shapes)
 
     def _usual(self, left: str, right: str) -> str:
+        if left == "--" and right in _WORDS:  # a dash is spaced alike on both sides, whatever --%s has shown
+            return self._usual(right, left)
         if (gap := self.gaps.get(f"{left} {right}")) is not None:
             return gap
         if _UNSPACED in (left, right) and not self.spaces_words:

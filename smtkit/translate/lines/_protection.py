@@ -37,6 +37,7 @@ _WHOLE_NUMBER = re.compile(r"[\d.,-]+")
 _DIGITS = re.compile(r"\d+")
 # What may be no word, if the model lacks it: a digit, a point or capital within, or a hyphen before.
 _DOUBTFUL = re.compile(r"[\d.A-ZÀ-ÞΑ-ΩА-Я-](?:(?<=\d)|(?<=\.)[^\W_]|(?<=[^\W\d_][^.-])|(?<=-)(?<!\S-)[-\w])")
+_OPTION = re.compile(r"-[A-Za-z]|--[A-Za-z][\w-]*")
 _ROMAN_NUMERAL = re.compile(r"(?=[IVX]{2})X{0,3}(?:IX|IV|V?I{0,3})\.?")
 _NAMED_COMPOUND = re.compile(r"([A-ZÀ-ÞΑ-ΩА-Я][\w-]*-)([A-ZÀ-ÞΑ-ΩА-Я][^\W\d_]{3,})")
 _LONGEST_UNIT = 3  # letters
@@ -93,7 +94,8 @@ class Protector:
         kinds = [*VERBATIM, ENTITY] if source.is_raw else VERBATIM  # in tokenised text an entity is a word
         verbatim = f"(?:{'|'.join(kinds)})"
         tag = f"{TAG}|{_NOTE}" if source.is_raw else TAG
-        self._opaque = re.compile(f"(?P<tag>{tag})|{verbatim}(?:[/:=*+|.,-]?{verbatim})*")  # %d/%d is one
+        joined = rf"(?:(?<![\w-])--?(?=%))?{verbatim}(?:[/:=*+|.,-]?{verbatim})*"  # %d/%d is one, as is --%s
+        self._opaque = re.compile(f"(?P<tag>{tag})|{joined}")
         self._numbers = Memo(self._number_words)
 
     def around(self, engine: Engine) -> "Protector":
@@ -110,14 +112,15 @@ class Protector:
             numbers = (m for m in _NUMBER.finditer(part) if not _WHOLE_NUMBER.fullmatch(m[0]))
             yield from _with_gaps(part, ((m.start(), m.end(), Atom(m[0], [m[0]], "number")) for m in numbers))
 
+    def _is_always_translated(self, word: str) -> bool:
+        options = self._engine.options(word) if self._engine.knows(word) else []
+        return bool(options) and not any(word in option.text.split(" ") for option in options)
+
     def _is_translated(self, tag: re.Match[str]) -> bool:
         """A word of tokenised text, such as <num>, is no tag if the table always translates it."""
         line, word = tag.string, self._source.prepare(tag[0])
         around = line[max(tag.start() - 1, 0) : tag.start()] + line[tag.end() : tag.end() + 1]
-        if self._is_raw or around.strip() or not self._engine.knows(word):
-            return False
-        options = self._engine.options(word)
-        return bool(options) and not any(word in option.text.split(" ") for option in options)
+        return not (self._is_raw or around.strip()) and self._is_always_translated(word)
 
     def _parts(self, line: str) -> Iterator[str | Atom | Tag]:
         found, at = self._opaque.finditer(line) if self._protect else (), 0
@@ -198,6 +201,8 @@ class Protector:
             return False
         if is_sign(word) or _ROMAN_NUMERAL.fullmatch(word):
             return True
+        if _OPTION.fullmatch(word):  # in subtitles, -I opens a line of dialogue
+            return not (word[1].isupper() and self._is_always_translated(word))
         after_number = (
             at > 0 and tokens[at - 1].word[-1].isdecimal() and len(word) <= _LONGEST_UNIT and word.isalpha()
         )
