@@ -134,27 +134,32 @@ def _lies_before(entry: dict[str, Any], end: int) -> bool:
     )
 
 
+def _mapped(path: StrPath, kind: str) -> tuple[mmap.mmap, int]:
+    """A container whose header and index are whole, and where its index starts."""
+    if not Path(path).exists():
+        raise InputError("no such file", f"Check the path of this {kind}.", path)
+    if not is_store(path):
+        raise InputError(f"this is not an smtkit {kind}", "Check the path.", path)
+    if Path(path).stat().st_size < _HEADER.size:
+        raise damaged_file(path, "it is cut short")
+    data = map_file(path)
+    magic, offset, size, crc = _HEADER.unpack_from(data)
+    if magic[:-1] != _MAGIC[:-1] or magic[-1] < _MAGIC[-1]:
+        raise damaged_file(path, "its header is altered")
+    if magic != _MAGIC:
+        raise too_new(path, magic[-1])
+    if offset + size != len(data):
+        raise damaged_file(path, f"it has {len(data):,} bytes instead of {offset + size:,}")
+    if zlib.crc32(data[offset:]) != crc:
+        raise damaged_file(path, "its index is altered")
+    return data, offset
+
+
 class Store:
     """A mapped container. Opening checks its header and length, and reads no array."""
 
     def __init__(self, path: StrPath, kind: str, version: int) -> None:
-        if not Path(path).exists():
-            raise InputError("no such file", f"Check the path of this {kind}.", path)
-        if not is_store(path):
-            raise InputError(f"this is not an smtkit {kind}", "Check the path.", path)
-        self.path = path
-        if Path(path).stat().st_size < _HEADER.size:
-            raise damaged_file(path, "it is cut short")
-        self._data = map_file(path)
-        magic, offset, size, crc = _HEADER.unpack_from(self._data)
-        if magic[:-1] != _MAGIC[:-1] or magic[-1] < _MAGIC[-1]:
-            raise damaged_file(path, "its header is altered")
-        if magic != _MAGIC:
-            raise too_new(path, magic[-1])
-        if offset + size != len(self._data):
-            raise damaged_file(path, f"it has {len(self._data):,} bytes instead of {offset + size:,}")
-        if zlib.crc32(self._data[offset:]) != crc:
-            raise damaged_file(path, "its index is altered")
+        self.path, (self._data, offset) = path, _mapped(path, kind)
         try:
             index = json.loads(self._data[offset:])
             found, written = str(index["kind"]), int(index["version"])

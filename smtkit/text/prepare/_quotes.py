@@ -43,6 +43,16 @@ def _is_sign(line: str, at: int) -> bool:
     return line[at] in '"”' and line[at - 1 : at].isdigit()
 
 
+def _opens_by_itself(sign: str, masked: str, at: int) -> bool | None:
+    """By its shape or its neighbours; None where they do not tell."""
+    if sign in _ONLY_OPENS + _ONLY_CLOSES:
+        return sign in _ONLY_OPENS
+    before, after = masked[max(at - 1, 0) : at], masked[at + 1 : at + 2]
+    may_open = _outside(before, ("Ps", "Pd")) or before == ":"
+    may_close = _outside(after, ("Pe", "Pd", "Po")) and not _OPENS_A_WORD.match(masked, at + 1)
+    return None if may_open == may_close else may_open
+
+
 def find_quotes(line: str, masked: str) -> list[Quote]:
     """`masked` has " for each mark that may only quote, and ' for each that may be an apostrophe."""
     quotes: list[Quote] = []
@@ -53,16 +63,10 @@ def find_quotes(line: str, masked: str) -> list[Quote]:
         sign, before, after = line[at], masked[max(at - 1, 0) : at], masked[at + 1 : at + 2]
         if is_single and before.isalnum() and after.isalnum() and not has_unspaced(before + after):
             continue
-        may_open = _outside(before, ("Ps", "Pd")) or before == ":"
-        may_close = _outside(after, ("Pe", "Pd", "Po")) and not _OPENS_A_WORD.match(masked, at + 1)
         partner = next(
             (k for k in reversed(range(len(opened))) if sign in PARTNERS.get(line[opened[k].at], "")), None
         )
-        if sign in _ONLY_OPENS + _ONLY_CLOSES:
-            opens = sign in _ONLY_OPENS
-        elif may_open != may_close:
-            opens = may_open
-        else:
+        if (opens := _opens_by_itself(sign, masked, at)) is None:
             opens = partner is None and sign not in "»”’" and at < last
         if opens:
             apostrophes.update(each.at for each in opened[:-_DEEPEST] if masked[each.at] == "'")

@@ -17,7 +17,7 @@ from smtkit.text._unicode import ZERO_WIDTH, compose
 from smtkit.text.prepare import _marks as marks
 from smtkit.text.prepare._cutters import WordCutter, cut_at, overwritten
 from smtkit.text.prepare._literals import emphasis_marks, other_literals, patterned_literals
-from smtkit.text.prepare._quotes import PARTNERS, find_quotes
+from smtkit.text.prepare._quotes import PARTNERS, Quote, find_quotes
 from smtkit.text.prepare._tokenizer import PlainLines, Tokenizer
 from smtkit.text.prepare._tokens import Draft, Kind, Source, Span, Token
 
@@ -39,6 +39,7 @@ _RARE_CLUSTERS = re.compile("[\u0600-\u0605\u06dd\u200d\ufe0f\U0001f000-\U0001fa
 _MARKS_ON_SIGNS = regex.compile(r"(?<=[\p{P}\p{S}])\p{M}+")
 _CLUSTER = regex.compile(r"\X")
 _WORD_END = re.compile("\u200b(?<=[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]\u200b)(?=[^ ])")
+_OPENING_QUOTE, _CLOSING_QUOTE = (marks.OPENING, Kind.OPENING_QUOTE), (marks.CLOSING, Kind.CLOSING_QUOTE)
 _KINDS = dict.fromkeys("([{（［｛", Kind.OPENING_BRACKET) | dict.fromkeys(")]}）］｝", Kind.CLOSING_BRACKET)
 
 
@@ -139,25 +140,14 @@ class RawCutter(WordCutter):
         masked, kinds = self._masked(line, held)
         if breaks:
             kinds = {part: kind for span, kind in kinds.items() for part in cut_at([span], breaks)}
-        quotes = (
-            {quote.at: quote for quote in find_quotes(line, masked)} if "'" in masked or '"' in masked else {}
-        )
-        masked = overwritten(masked, [(at, at + 1) for at in quotes], '"')
-        if "'" in masked and self.rules.apostrophes[0] != "'":
-            masked = masked.replace("'", self.rules.apostrophes[0])
-        elif "'" in masked and self.rules.version > 3:
-            masked = _LEADING_APOSTROPHE.sub(marks.ELISION, masked)
+        masked, quotes = self._with_quotes(line, masked)
         edges = sorted({*breaks, *(edge for span in kinds for edge in span)})
         tokens = []
         for start, end in cut_at(self._spans(masked), edges):
             if (typed := line[start:end]).isalnum() and typed.isascii() and (start, end) not in kinds:
                 tokens.append(Token(typed, start, end))
             elif quote := quotes.get(start):
-                word, kind = (
-                    (marks.OPENING, Kind.OPENING_QUOTE)
-                    if quote.opens
-                    else (marks.CLOSING, Kind.CLOSING_QUOTE)
-                )
+                word, kind = _OPENING_QUOTE if quote.opens else _CLOSING_QUOTE
                 tokens.append(Token(word, start, end, kind, quote.nested))
             elif (start, end) in kinds:
                 tokens.append(
@@ -168,6 +158,18 @@ class RawCutter(WordCutter):
                 kind = Kind.LITERAL if is_sign else _KINDS.get(masked[start], Kind.WORD)
                 tokens.append(Token(word, start, end, kind))
         return Source(line, tokens)
+
+    def _with_quotes(self, line: str, masked: str) -> tuple[str, dict[int, Quote]]:
+        """The mask with quotation marks and apostrophes told apart, and the former by their places."""
+        if "'" not in masked and '"' not in masked:
+            return masked, {}
+        quotes = {quote.at: quote for quote in find_quotes(line, masked)}
+        masked = overwritten(masked, [(at, at + 1) for at in quotes], '"')
+        if self.rules.apostrophes[0] != "'":
+            masked = masked.replace("'", self.rules.apostrophes[0])
+        elif self.rules.version > 3:
+            masked = _LEADING_APOSTROPHE.sub(marks.ELISION, masked)
+        return masked, quotes
 
     def _masked(self, line: str, held: Sequence[Span]) -> tuple[str, dict[Span, int]]:
         """Also returns the spans that are tokens of another kind than words."""
