@@ -240,6 +240,8 @@ def test_a_word_of_the_monolingual_text_alone_is_copied_as_it_was_typed(tmp_path
         ('das Haus "%s"%d', "the house “%s” %d"),
         ("das Haus ',' das Buch", "the house “,” the book"),
         ('das Haus "?" das Buch "("', "the house “?” the book “(”"),
+        ("das Haus '%s'%d", "the house “%s” %d"),
+        ("das Haus 'Buch'를", "the house “book” 를"),
         ("das Haus »--lang«", "the house “--lang”"),
         ("das Haus --%s das Buch", "the house --%s the book"),
         ("das Haus %d.%03d das Buch %d-%d", "the house %d.%03d the book %d-%d"),
