@@ -11,6 +11,8 @@ from smtkit.neural._examples import Examples, Sentences
 from smtkit.neural._networks import ROLES
 from smtkit.neural._trainee import Trainee
 from smtkit.neural._weights import Weights
+from smtkit.pipeline.supervised._files import TrainingFiles
+from smtkit.pipeline.supervised._presets import Recipe
 
 
 def reversals(random, n_pairs):
@@ -103,3 +105,11 @@ def test_a_single_pair_is_enough(train, tmp_path):
 def test_a_table_without_links_is_refused(train, tmp_path):
     with pytest.raises(smtkit.InputError, match="cannot be combined with --neural"):
         train(tmp_path / "model", mdl="paper")
+
+
+@pytest.mark.parametrize(
+    ("chosen", "optimizer"),
+    [({}, "mert"), ({"neural": True}, "mira"), ({"neural": True, "optimizer": "mert"}, "mert")],
+)
+def test_networks_over_characters_are_tuned_with_mira_unless_told_otherwise(chosen, optimizer):
+    assert Recipe(chosen=chosen).settings(TrainingFiles(characters=True)).optimizer == optimizer

@@ -87,4 +87,6 @@ class Recipe(Settings):
         elif given.get("neural") and "pop_limit" in best:
             # The search cannot foresee the joint model's scores, and the second pass takes longer anyway.
             best["pop_limit"] = 300
+        if given.get("neural") and files and files.characters:
+            best["optimizer"] = "mira"  # so few dev words are wrong that MERT fits the weights to chance
         return TrainingSettings(**(_CHARACTERS if files and files.characters else {}) | best | given)
