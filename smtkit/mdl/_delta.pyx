@@ -10,25 +10,11 @@ from smtkit.core.native._counter cimport counter_get
 from smtkit.mdl._model cimport Block, Model, Split, keys_of, parts_of, symbols_of
 
 cdef enum:
-    AHEAD = 6
+    AHEAD = 4
 
 
 cdef inline void set_term(Term* term, Model model, Block block) noexcept nogil:
     term.keys, term.n_symbols = keys_of(model, block), symbols_of(block)
-
-
-cdef inline void prefetch_split(Model model, const Split* split) noexcept nogil:
-    """A long pair's hashes fill several cache lines."""
-    cdef Block whole = model.pairs[split.pair].block
-    cdef const uint64_t* f = &model.source_hashes[whole.source]
-    cdef const uint64_t* e = &model.target_hashes[whole.target]
-    prefetch(&model.counts[split.pair])
-    prefetch(f)
-    prefetch(f + split.first.i)
-    prefetch(f + whole.m)
-    prefetch(e)
-    prefetch(e + split.first.j)
-    prefetch(e + whole.n)
 
 
 cdef inline void prefetch_totals(Model model, const Member* member) noexcept nogil:
@@ -85,7 +71,9 @@ cdef class Delta:
         self.members.resize(n)
         for k in range(n):
             prefetch(&self.model.pairs[splits[min(k + 2 * AHEAD, n - 1)].pair])
-            prefetch_split(self.model, &splits[min(k + AHEAD, n - 1)])
+            whole = self.model.pairs[splits[min(k + AHEAD, n - 1)].pair].block
+            prefetch(&self.model.source_hashes[whole.source])
+            prefetch(&self.model.target_hashes[whole.target])
             member, whole = &self.members[k], self.model.pairs[splits[k].pair].block
             member.n_terms = parts_of(whole, splits[k].first, splits[k].second, parts)
             parts[0] = whole
