@@ -62,11 +62,13 @@ def find_quotes(line: str, masked: str) -> list[Quote]:
     for found in _CANDIDATES.finditer(masked):
         at, is_single = found.start(), found[0] == "'"
         sign, before, after = line[at], masked[max(at - 1, 0) : at], masked[at + 1 : at + 2]
+        is_inner = is_single and before.isalnum() and after.isalnum() and not has_unspaced(before + after)
+        if is_inner and not _FOLLOWS_A_QUOTATION.match(line, at + 1):
+            continue
         partner = next(
             (k for k in reversed(range(len(opened))) if sign in PARTNERS.get(line[opened[k].at], "")), None
         )
-        is_inner = is_single and before.isalnum() and after.isalnum() and not has_unspaced(before + after)
-        if is_inner and (partner is None or not _FOLLOWS_A_QUOTATION.match(line, at + 1)):
+        if is_inner and partner is None:
             continue
         if (opens := _opens_by_itself(sign, masked, at)) is None:
             opens = partner is None and sign not in "»”’" and at < last

@@ -118,9 +118,11 @@ class Protector:
 
     def _is_translated(self, tag: re.Match[str]) -> bool:
         """A word of tokenised text, such as <num>, is no tag if the table always translates it."""
-        line, word = tag.string, self._source.prepare(tag[0])
+        line = tag.string
         around = line[max(tag.start() - 1, 0) : tag.start()] + line[tag.end() : tag.end() + 1]
-        return not (self._is_raw or around.strip()) and self._is_always_translated(word)
+        if self._is_raw or around.strip():
+            return False
+        return self._is_always_translated(self._source.prepare(tag[0]))
 
     def _parts(self, line: str) -> Iterator[str | Atom | Tag]:
         found, at = self._opaque.finditer(line) if self._protect else (), 0
