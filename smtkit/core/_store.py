@@ -159,7 +159,8 @@ class Store:
     """A mapped container. Opening checks its header and length, and reads no array."""
 
     def __init__(self, path: StrPath, kind: str, version: int) -> None:
-        self.path, (self._data, offset) = path, _mapped(path, kind)
+        self.path = path
+        self._data, offset = _mapped(path, kind)
         try:
             index = json.loads(self._data[offset:])
             found, written = str(index["kind"]), int(index["version"])

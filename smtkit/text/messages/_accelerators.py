@@ -16,6 +16,7 @@ _MARKED_WORD = re.compile(
     rf"""(?<![^\s\0(\["'“„«»‘’¿¡/-])(?P<head>(?:{_LETTER})*)(?P<mark>[{MARKS}])(?P<tail>(?:{_LETTER})+)"""
     rf"(?![\w\u0300-\u036f\\=@{MARKS}]|\.\w|\(\))"
 )
+_BEFORE_SMALL_WORDS = ("", " ", "-", "'", "’", ">", ";")  # the last two end a tag and an entity
 _APPENDED = re.compile(rf" ?\((?P<mark>[{MARKS}])(?P<key>[A-Za-z0-9])\)")
 _ENDING = re.compile(r"(?:\s*(?:\.\.\.|[…:：]))?(?:\s|</\w+>)*\Z")
 _SENTENCE_END = re.compile(r"(?<!\.)\.\s*\Z")
@@ -65,7 +66,7 @@ def _marked_word(text: str, masked: str) -> Label | None:
     if others or len(word) < 2 or not word[0].isalpha() or (head and not tail[0].islower()):  # as AT&T
         return None
     is_small = word[0].islower()
-    if is_small and (text[start - 1 : start] not in ("", *" ->;'’") or _SENTENCE_END.search(text)):
+    if is_small and (text[start - 1 : start] not in _BEFORE_SMALL_WORDS or _SENTENCE_END.search(text)):
         return None
     if (head or is_small) and any(map(_is_off_the_keyboard, text)):  # such text appends its accelerators
         return None

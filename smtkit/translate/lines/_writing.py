@@ -23,6 +23,18 @@ _ENOUGH_HEADINGS = 20
 _Spans = tuple[range, range]  # in the source and in the target
 
 
+def _recased(source: Source) -> Iterator[tuple[str, str]]:
+    """The words whose first letter was typed in the other case, each with that letter.
+
+    The capital that opens the sentence is owed to its place, and does not count.
+    """
+    for k, token in enumerate(source.tokens):
+        letter = source.line[token.start]
+        is_recased = letter != token.word[0] and letter == token.word[0].swapcase()
+        if is_recased and token.kind == Kind.WORD and (k or source.typed(token).islower()):
+            yield token.word, letter
+
+
 class LineWriter:
     def __init__(
         self,
@@ -94,15 +106,11 @@ class LineWriter:
         """Truecasing knows words that the table lacks. Their copies get back the case that was meant."""
         if not self._mender or source.style != Style.PLAIN:
             return
-        for k, token in enumerate(source.tokens):
-            if token.word[0] == source.line[token.start] or token.kind != Kind.WORD:
-                continue
-            typed = source.typed(token)
-            if typed[0] == token.word[0].swapcase() and (k or typed.islower()):
-                for unit in units:
-                    if unit.word == unit.text == token.word and not unit.is_fixed and self._is_unknown(unit):
-                        unit.text = typed[0] + unit.text[1:]
-                        break
+        for word, letter in _recased(source):
+            for unit in units:
+                if unit.word == unit.text == word and not unit.is_fixed and self._is_unknown(unit):
+                    unit.text = letter + word[1:]
+                    break
 
     def _transliterate(self, units: list[Unit], source: Source) -> bool:
         """Whether any word changed."""
